@@ -1,0 +1,106 @@
+"""The Sphinx extension that builds the book: execution, captions and static files."""
+
+import hashlib
+import os
+import re
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from docutils import nodes
+from jupyter_cache import get_cache
+from jupyter_cache.base import CacheBundleIn
+from jupyter_cache.executors.utils import single_nb_execution
+from sphinx.application import Sphinx
+from sphinx.config import Config
+from sphinx.environment import BuildEnvironment
+from sphinx.util import logging
+
+_PACKAGE = Path(__file__).parent
+_CAPTION = re.compile(r"Figure \d+(\.\d+)?\.")
+
+
+def _source_digest(package: Path) -> str:
+    """A digest of all the code that can shape a notebook's output."""
+    digest = hashlib.sha256()
+    for path in sorted([*package.rglob("*.py"), *package.rglob("*.mplstyle")]):
+        digest.update(path.relative_to(package).as_posix().encode() + path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def _configure(app: Sphinx, config: Config) -> None:
+    # Kernels inherit these: `explore` writes a live figure, and no progress bar shows.
+    os.environ.update(PREDPREY_BUILD="1", PREDPREY_PROGRESS="0")
+    config.html_static_path.append(str(_PACKAGE / "_static"))
+
+    # A kernel imports the copy beside its notebook, if there is one.
+    beside = Path(app.srcdir, "book", "predprey")
+    caches = Path(app.outdir).parent / ".jupyter_cache"
+    cache = caches / _source_digest(beside if beside.is_dir() else _PACKAGE)
+    for stale in caches.glob("*/"):
+        if stale != cache:
+            shutil.rmtree(stale)
+    # Sphinx rereads every page when this value changes, and the new cache is empty.
+    config.nb_execution_cache_path = str(cache)
+
+
+def _execute_in_parallel(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
+    """Fill the cache on every core; MyST-NB would run the notebooks one after another."""
+    if app.config.nb_execution_mode != "cache":
+        return
+    cache = get_cache(app.config.nb_execution_cache_path)
+    pending = {}
+    for path in (Path(env.doc2path(name)) for name in docnames):
+        if path.suffix == ".ipynb":
+            notebook = nbformat.read(path, as_version=4)
+            try:
+                cache.match_cache_notebook(notebook)
+            except KeyError:
+                pending[path] = notebook
+
+    def execute(path: Path) -> Any:
+        timeout = app.config.nb_execution_timeout
+        return single_nb_execution(pending[path], str(path.parent), timeout, allow_errors=False)
+
+    longest_first = sorted(pending, key=lambda path: -path.stat().st_size)
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        for path, run in zip(longest_first, pool.map(execute, longest_first), strict=True):
+            # MyST-NB runs a failed notebook again, and reports the error.
+            if run.err is None:
+                logging.getLogger(__name__).info(f"executed {path.name} in {run.time:.0f} s")
+                bundle = CacheBundleIn(run.nb, str(path), data={"execution_seconds": run.time})
+                cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
+
+
+def _mark_captions(app: Sphinx, doctree: nodes.document) -> None:
+    """Captions are plain paragraphs, so that JupyterLab shows them too."""
+    for paragraph in doctree.findall(nodes.paragraph):
+        first = next((child for child in paragraph.children if child.astext()), None)
+        if isinstance(first, nodes.strong) and _CAPTION.fullmatch(first.astext()):
+            paragraph["classes"].append("predprey-caption")
+
+
+def _drop_thebe(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any
+) -> None:
+    """The book does not use Thebe, whose script is added twice and then throws."""
+    context["script_files"][:] = [
+        script
+        for script in context["script_files"]
+        if "THEBE_JS_URL" not in str(getattr(script, "attributes", {}).get("body"))
+        and "sphinx-thebe" not in str(getattr(script, "filename", script))
+    ]
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    app.connect("config-inited", _configure)
+    app.connect("env-before-read-docs", _execute_in_parallel)
+    app.connect("doctree-read", _mark_captions)
+    app.connect("html-page-context", _drop_thebe, priority=900)
+    app.add_css_file("book.css", priority=900)
+    app.add_css_file("explorer.css", priority=900)
+    for script in ("book.js", "dynamics.js", "explorer.js"):
+        app.add_js_file(script, loading_method="defer")
+    return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -1,0 +1,22 @@
+"""Settings for every test, and for the kernels that nbval starts."""
+
+import os
+
+import matplotlib
+import matplotlib.pyplot as plt
+import pytest
+from hypothesis import settings
+
+os.environ["PREDPREY_PROGRESS"] = "0"
+os.environ.pop("PREDPREY_BUILD", None)
+matplotlib.use("agg")
+
+# The same examples on every run, and no verdict that depends on the machine's speed.
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")

@@ -1,0 +1,45 @@
+"""Run notebooks and store their outputs, so that an unchanged notebook gives an unchanged file."""
+
+import os
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+METADATA = {
+    "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+    "language_info": {"name": "python", "pygments_lexer": "ipython3", "file_extension": ".py"},
+}
+
+
+def store(path: Path) -> Path:
+    notebook = nbformat.read(path, as_version=4)
+    NotebookClient(
+        notebook,
+        kernel_name="python3",
+        timeout=600,
+        record_timing=False,
+        store_widget_state=False,
+        coalesce_streams=True,
+        resources={"metadata": {"path": path.parent}},
+    ).execute()
+    notebook.metadata.pop("widgets", None)
+    notebook.metadata.update(nbformat.from_dict(METADATA))
+    for cell in notebook.cells:
+        cell.metadata.pop("execution", None)
+        for output in cell.get("outputs", []):
+            # A view points at a widget that died with the kernel; its still figure remains.
+            output.get("data", {}).pop(WIDGET_VIEW, None)
+    nbformat.write(notebook, path)
+    return path
+
+
+if __name__ == "__main__":
+    os.environ["PREDPREY_PROGRESS"] = "0"
+    os.environ.pop("PREDPREY_BUILD", None)
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        for stored in pool.map(store, map(Path, sys.argv[1:])):
+            print(f"stored {stored}")
