@@ -34,6 +34,7 @@ sphinx:
     autodoc_member_order: bysource
     # Annotations name NumPy and SymPy types, which an offline build cannot link to.
     autodoc_typehints: none
+    napoleon_attr_annotations: false
     napoleon_use_ivar: true
     napoleon_use_param: false
     napoleon_use_rtype: false
@@ -44,6 +45,8 @@ sphinx:
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
     html_show_copyright: false
+    # Without a mode the theme logs an error on a reader's first visit.
+    html_context: {default_mode: auto}
     html_theme_options:
       use_fullscreen_button: false
       # The theme's default colours for code fall short of WCAG contrast.

@@ -4,22 +4,26 @@ import hashlib
 import os
 import re
 import shutil
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-import nbformat
+import traitlets.config
 from docutils import nodes
 from jupyter_cache import get_cache
 from jupyter_cache.base import CacheBundleIn
-from jupyter_cache.executors.utils import single_nb_execution
+from myst_nb.core.read import create_nb_reader
+from myst_nb.sphinx_ import SphinxEnvType
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError, CellTimeoutError
 from sphinx.application import Sphinx
 from sphinx.config import Config
-from sphinx.environment import BuildEnvironment
 from sphinx.util import logging
 
 _PACKAGE = Path(__file__).parent
 _CAPTION = re.compile(r"Figure \d+(\.\d+)?\.")
+_FONT_PRELOAD = re.compile(rb'<link rel="preload" as="font"[^>]*>')
 
 
 def _source_digest(package: Path) -> str:
@@ -46,31 +50,44 @@ def _configure(app: Sphinx, config: Config) -> None:
     config.nb_execution_cache_path = str(cache)
 
 
-def _execute_in_parallel(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
+def _execute_in_parallel(app: Sphinx, env: SphinxEnvType, docnames: list[str]) -> None:
     """Fill the cache on every core; MyST-NB would run the notebooks one after another."""
     if app.config.nb_execution_mode != "cache":
         return
     cache = get_cache(app.config.nb_execution_cache_path)
     pending = {}
     for path in (Path(env.doc2path(name)) for name in docnames):
-        if path.suffix == ".ipynb":
-            notebook = nbformat.read(path, as_version=4)
+        text = path.read_text("utf-8")
+        if reader := create_nb_reader(str(path), env.myst_config, env.mystnb_config, text):
+            notebook = reader.read(text)
             try:
                 cache.match_cache_notebook(notebook)
             except KeyError:
                 pending[path] = notebook
 
-    def execute(path: Path) -> Any:
-        timeout = app.config.nb_execution_timeout
-        return single_nb_execution(pending[path], str(path.parent), timeout, allow_errors=False)
+    def execute(path: Path) -> float | None:
+        began = time.monotonic()
+        try:
+            NotebookClient(
+                pending[path],
+                timeout=app.config.nb_execution_timeout,
+                record_timing=False,
+                resources={"metadata": {"path": path.parent}},
+                # Otherwise every kernel logs a warning that its sockets are not encrypted.
+                config=traitlets.config.Config(KernelManager={"transport_encryption": "auto"}),
+            ).execute()
+        except (CellExecutionError, CellTimeoutError):
+            return None  # MyST-NB runs the notebook again, and reports the error
+        return time.monotonic() - began
 
-    longest_first = sorted(pending, key=lambda path: -path.stat().st_size)
+    largest_first = sorted(pending, key=lambda path: -path.stat().st_size)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        for path, run in zip(longest_first, pool.map(execute, longest_first), strict=True):
-            # MyST-NB runs a failed notebook again, and reports the error.
-            if run.err is None:
-                logging.getLogger(__name__).info(f"executed {path.name} in {run.time:.0f} s")
-                bundle = CacheBundleIn(run.nb, str(path), data={"execution_seconds": run.time})
+        for path, seconds in zip(largest_first, pool.map(execute, largest_first), strict=True):
+            if seconds is not None:
+                logging.getLogger(__name__).info(f"executed {path.name} in {seconds:.0f} s")
+                bundle = CacheBundleIn(
+                    pending[path], str(path), data={"execution_seconds": seconds}
+                )
                 cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
 
 
@@ -80,6 +97,14 @@ def _mark_captions(app: Sphinx, doctree: nodes.document) -> None:
         first = next((child for child in paragraph.children if child.astext()), None)
         if isinstance(first, nodes.strong) and _CAPTION.fullmatch(first.astext()):
             paragraph["classes"].append("predprey-caption")
+
+
+def _swap_colons(
+    app: Sphinx, what: str, name: str, obj: Any, options: Any, lines: list[str]
+) -> None:
+    """Hide colons from Napoleon, which reads "a: b" on an attribute as a type, or put them back."""
+    if what in ("attribute", "data", "property"):
+        lines[:] = [line.translate({ord(":"): "\0", 0: ":"}) for line in lines]
 
 
 def _drop_thebe(
@@ -94,11 +119,22 @@ def _drop_thebe(
     ]
 
 
+def _drop_font_preloads(app: Sphinx, error: Exception | None) -> None:
+    """The theme preloads its icon fonts in a way that browsers refuse under file://."""
+    for page in Path(app.outdir).rglob("*.html"):
+        html, found = _FONT_PRELOAD.subn(b"", page.read_bytes())
+        if found:
+            page.write_bytes(html)
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("config-inited", _configure)
     app.connect("env-before-read-docs", _execute_in_parallel)
     app.connect("doctree-read", _mark_captions)
+    for around_napoleon in (400, 600):
+        app.connect("autodoc-process-docstring", _swap_colons, priority=around_napoleon)
     app.connect("html-page-context", _drop_thebe, priority=900)
+    app.connect("build-finished", _drop_font_preloads)
     app.add_css_file("book.css", priority=900)
     app.add_css_file("explorer.css", priority=900)
     for script in ("book.js", "dynamics.js", "explorer.js"):

@@ -1,2 +1,35 @@
-// Whatever is too wide for the page scrolls in its own box, which a keyboard can reach.
+// The book's changes to its theme that CSS cannot make.
 "use strict";
+
+// Search fetches each page that it finds, for an excerpt, and file:// refuses that.
+if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = false;
+
+// MathJax centres a numbered equation with a margin that a phone cannot spare.
+if (window.MathJax && matchMedia("(max-width: 600px)").matches) {
+  window.MathJax.chtml = { displayAlign: "left" };
+}
+
+// Docutils gives the entries of a bibliography a role that ARIA no longer allows in a list.
+for (const entry of document.querySelectorAll("[role=doc-biblioentry]")) entry.role = "listitem";
+
+// Whatever is too wide for the page scrolls in its own box, which a keyboard can reach.
+addEventListener("load", async () => {
+  await window.MathJax?.startup?.promise;
+  const article = document.querySelector(".bd-article");
+  const boxes = "div.math, .predprey-wide, .predprey-table, .pst-scrollable-table-container, pre";
+
+  function fit() {
+    const wide = [...article.querySelectorAll("span.math > mjx-container")].map((formula) => {
+      const line = formula.closest("p, li, dd, td, th, div");
+      return [formula.parentElement, formula.firstElementChild.offsetWidth > line.clientWidth];
+    });
+    for (const [span, isWide] of wide) span.classList.toggle("predprey-wide", isWide);
+    const scrolling = [...article.querySelectorAll(boxes)].filter(
+      (box) => box.scrollWidth > box.clientWidth,
+    );
+    for (const box of scrolling) box.tabIndex = 0;
+  }
+
+  // The article changes size when the window does, and when a folded part opens.
+  new ResizeObserver(() => requestAnimationFrame(fit)).observe(article);
+});

@@ -1,0 +1,85 @@
+"""Start Chromium and open pages in it, for the browser tests and the redraw benchmark."""
+
+import re
+import shutil
+from dataclasses import dataclass, field
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from playwright.sync_api import Browser, Page, Playwright
+
+ROOT = Path(__file__).parents[2]
+SITE = ROOT / "_build" / "html"
+STATIC = ROOT / "book" / "predprey" / "_static"
+PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text())
+PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True}
+NO_CHROMIUM = (
+    "no Chromium: run `apt-get install chromium` or `.venv/bin/playwright install chromium`"
+)
+
+
+def launch(playwright: Playwright) -> Browser | None:
+    names = ["chromium", "google-chrome", "chromium-browser", playwright.chromium.executable_path]
+    found = next(filter(None, map(shutil.which, names)), None)
+    return playwright.chromium.launch(executable_path=found) if found else None
+
+
+@dataclass
+class Visit:
+    """A page, with its errors and the requests for other machines that were stopped."""
+
+    page: Page
+    errors: list[str] = field(default_factory=list)
+    remote: list[str] = field(default_factory=list)
+
+
+def visit(browser: Browser, url: str, **options) -> Visit:
+    def is_remote(address):
+        return urlsplit(address).hostname not in (None, "127.0.0.1")
+
+    def stop(route):
+        seen.remote.append(route.request.url)
+        route.abort()
+
+    page = browser.new_page(**options)
+    page.set_default_timeout(120_000)
+    seen = Visit(page)
+    page.route(is_remote, stop)
+    page.on("pageerror", lambda error: seen.errors.append(str(error)))
+    page.on("console", lambda line: line.type == "error" and seen.errors.append(line.text))
+    page.goto(url)
+    if options.get("java_script_enabled", True):
+        page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
+        settle(page)
+    return seen
+
+
+def settle(page: Page) -> None:
+    """Wait for the fonts, and for whatever a change of size redraws."""
+    page.evaluate("""async () => {
+        await document.fonts.ready;
+        for (let k = 0; k < 3; k++) await new Promise(requestAnimationFrame);
+    }""")
+
+
+def unfold(page: Page) -> None:
+    page.evaluate("""() => {
+        document.querySelectorAll("article details").forEach((d) => (d.open = true));
+        document.querySelectorAll(".toggle-hidden").forEach((d) => d.classList.remove("toggle-hidden"));
+    }""")
+    page.wait_for_function("document.getAnimations().length === 0")
+    settle(page)
+
+
+def bare_page(folder: Path, body: str) -> str:
+    """The address of a page that holds `body` and the live figure's own files, with no theme."""
+    path = folder / "figure.html"
+    path.write_text(
+        '<!doctype html><meta charset="utf-8">'
+        f'<link rel="stylesheet" href="{(STATIC / "explorer.css").as_uri()}">'
+        f'<body style="max-width: 800px">{body}'
+        f'<script src="{(STATIC / "dynamics.js").as_uri()}"></script>'
+        f'<script src="{(STATIC / "explorer.js").as_uri()}"></script>',
+        encoding="utf-8",
+    )
+    return path.as_uri()

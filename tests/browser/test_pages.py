@@ -1,0 +1,121 @@
+"""Every page of the built site, opened from file:// with its folded parts open."""
+
+import functools
+import re
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+from urllib.request import url2pathname
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+from . import driver
+
+VIEWS = {
+    "desktop-light": {"viewport": {"width": 1280, "height": 800}},
+    "phone-dark": {**driver.PHONE, "color_scheme": "dark"},
+}
+
+
+@pytest.fixture(
+    scope="module", params=[(name, view) for name in driver.PAGES for view in VIEWS], ids="-".join
+)
+def seen(request, browser, site):
+    name, view = request.param
+    seen = driver.visit(browser, (site / f"{name}.html").as_uri(), **VIEWS[view])
+    driver.unfold(seen.page)
+    yield seen
+    seen.page.close()
+
+
+@functools.cache
+def anchors(path):
+    return set(re.findall(r'\bid="([^"]*)"', path.read_text("utf-8")))
+
+
+def test_no_console_error(seen):
+    assert seen.errors == []
+
+
+def test_no_request_leaves_the_machine(seen):
+    assert seen.remote == []
+
+
+def test_all_maths_is_rendered(seen):
+    # MathJax sets an unknown command in red instead of raising an error.
+    faults = "mjx-merror, mjx-mtext[style*='red'], .math:not(:has(mjx-container))"
+    assert seen.page.locator("article").locator(faults).all_text_contents() == []
+    prose = seen.page.evaluate("""() => {
+        const copy = document.querySelector("article").cloneNode(true);
+        copy.querySelectorAll("pre, code, script, mjx-container").forEach((node) => node.remove());
+        return copy.textContent;
+    }""")
+    assert re.findall(r".{0,30}(?:\$|\\[a-zA-Z(\[]|```|:::).{0,30}", prose) == []
+
+
+def test_no_internal_link_is_broken(seen):
+    broken = []
+    for link in set(seen.page.eval_on_selector_all("a[href]", "all => all.map((a) => a.href)")):
+        address = urlsplit(link)
+        if address.scheme == "file":
+            path, anchor = Path(url2pathname(address.path)), unquote(address.fragment)
+            if not path.is_file() or (anchor and anchor not in anchors(path)):
+                broken.append(link)
+    assert broken == []
+
+
+def test_every_image_loads_and_has_alt_text(seen):
+    images = seen.page.eval_on_selector_all("img", "all => all.map((i) => [i.alt, i.naturalWidth])")
+    for alt, width in images:
+        # Given no alt text, Sphinx uses the file's name.
+        assert alt.strip() and not alt.endswith((".png", ".svg", ".jpg"))
+        assert width > 0, alt
+
+
+def test_no_serious_accessibility_finding(seen):
+    # Preloading is axe's own request for the style sheets, which file:// refuses.
+    options = {"resultTypes": ["violations"], "preload": False}
+    found = Axe().run(seen.page, "article.bd-article", options).response["violations"]
+    serious = [
+        (violation["id"], node["html"][:150], node["failureSummary"])
+        for violation in found
+        for node in violation["nodes"]
+        if violation["impact"] in ("serious", "critical")
+    ]
+    assert serious == []
+
+
+def test_nothing_scrolls_the_page_sideways_or_is_cut_off(seen):
+    assert seen.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    cut_off = seen.page.evaluate("""() => {
+        const article = document.querySelector("article.bd-article");
+        const scrolls = (node) =>
+            node !== article && (/auto|scroll/.test(getComputedStyle(node).overflowX) || scrolls(node.parentElement));
+        return [...article.querySelectorAll("mjx-math, table, pre, img, p, code, .predprey-live")]
+            .filter((node) => node.getBoundingClientRect().right > article.getBoundingClientRect().right + 1)
+            .filter((node) => !scrolls(node.parentElement))
+            .map((node) => node.parentElement.textContent.slice(0, 100));
+    }""")
+    assert cut_off == []
+
+
+def test_every_live_figure_answers_its_sliders_presets_and_a_click(seen):
+    for figure in seen.page.locator(".predprey-explorer").all():
+        plots, plane = figure.locator(".plots"), figure.locator(".plane")
+        assert plane.is_visible() and figure.locator("img").is_hidden()
+        first = plots.inner_html()
+        for slider in figure.get_by_role("slider").all():
+            before, value = plots.inner_html(), slider.input_value()
+            slider.press("Home" if float(value) == float(slider.get_attribute("max")) else "End")
+            assert plots.inner_html() != before, slider.get_attribute("aria-label")
+            figure.get_by_role("button", name="Reset", exact=True).click()
+        for preset in figure.locator("button.preset").all():
+            preset.click()
+            assert preset.get_attribute("aria-pressed") == "true"
+            assert not re.search("undefined|more steps", figure.get_by_role("status").inner_text())
+        before = figure.locator(".time").inner_html()
+        plane.click(position={"x": 131, "y": 97})
+        assert figure.locator(".time").inner_html() != before
+        figure.get_by_role("button", name="Reset", exact=True).click()
+        assert plots.inner_html() == first
+    assert seen.errors == []

@@ -1,0 +1,79 @@
+"""The site as a whole: its front page, menu, search, downloads and stills."""
+
+from pathlib import Path
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
+
+import pytest
+from playwright.sync_api import expect
+
+from . import driver
+
+NOTEBOOKS = sorted(driver.ROOT.glob("book/*.ipynb"))
+every_notebook = pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda path: path.stem)
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture
+def front(site):
+    return (site / f"{driver.PAGES[0]}.html").as_uri()
+
+
+def test_the_index_leads_to_a_live_figure_on_the_first_screen_or_just_below(open_page, site, front):
+    assert f'url={driver.PAGES[0]}.html"' in (site / "index.html").read_text()
+    for options in ({}, driver.PHONE):
+        page = open_page(front, **options)
+        top = page.locator(".predprey-live").first.bounding_box()["y"]
+        assert top < 1.5 * page.viewport_size["height"]
+
+
+def test_the_menu_opens_on_a_phone(open_page, front):
+    page = open_page(front, **driver.PHONE)
+    link = page.locator(f".bd-sidebar-primary a[href='{NOTEBOOKS[0].stem}.html']")
+    expect(link).not_to_be_in_viewport()
+    page.locator(".primary-toggle:visible").tap()
+    link.tap()
+    page.wait_for_url(f"**/{NOTEBOOKS[0].stem}.html")
+
+
+@pytest.mark.parametrize(
+    ("options", "bar"),
+    [({}, ".bd-sidebar-primary"), (driver.PHONE, ".bd-header-article")],
+    ids=["desktop", "phone"],
+)
+def test_search_finds_a_chapter(open_page, front, options, bar):
+    page = open_page(front, **options)
+    page.locator(f"{bar} .search-button__button").click()
+    page.locator("input[type=search]:visible").fill("functional response")
+    page.keyboard.press("Enter")
+    expect(page.locator(f"#search-results a[href*='{NOTEBOOKS[0].stem}']").first).to_be_visible()
+
+
+@every_notebook
+def test_the_notebook_can_be_downloaded(open_page, site, notebook):
+    page = open_page((site / "book" / f"{notebook.stem}.html").as_uri())
+    page.get_by_role("button", name="Download this page").hover()
+    link = page.locator("a.btn-download-source-button")
+    expect(link).to_be_visible()
+    offered = Path(url2pathname(urlsplit(link.evaluate("a => a.href")).path))
+    assert offered.read_bytes() == notebook.read_bytes()
+
+
+@every_notebook
+def test_print_shows_stills_and_no_controls(open_page, site, notebook):
+    page = open_page((site / "book" / f"{notebook.stem}.html").as_uri())
+    driver.unfold(page)
+    page.emulate_media(media="print")
+    figures = page.locator(".predprey-explorer").count()
+    assert page.locator(".predprey-explorer > img:visible").count() == figures > 0
+    for hidden in (".predprey-live", ".bd-sidebar-primary", ".bd-header-article"):
+        expect(page.locator(f"{hidden}:visible")).to_have_count(0)
+
+
+@every_notebook
+def test_without_javascript_each_figure_is_a_still(open_page, site, notebook):
+    url = (site / "book" / f"{notebook.stem}.html").as_uri()
+    page = open_page(url, java_script_enabled=False)
+    figures = page.locator(".predprey-explorer").count()
+    assert page.locator(".predprey-explorer > img:visible").count() == figures > 0
+    assert page.locator(".predprey-live").count() == 0
