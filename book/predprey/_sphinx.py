@@ -17,7 +17,7 @@ from myst_nb.core.read import create_nb_reader
 from myst_nb.sphinx_ import SphinxEnvType
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError
-from sphinx.application import Sphinx
+from sphinx.application import ENV_PICKLE_FILENAME, Sphinx
 from sphinx.config import Config
 from sphinx.util import logging
 
@@ -26,11 +26,10 @@ _CAPTION = re.compile(r"Figure \d+(\.\d+)?\.")
 _FONT_PRELOAD = re.compile(rb'<link rel="preload" as="font"[^>]*>')
 
 
-def _source_digest(package: Path) -> str:
-    """A digest of all the code that can shape a notebook's output."""
+def _digest(folder: Path, pattern: str) -> str:
     digest = hashlib.sha256()
-    for path in sorted([*package.rglob("*.py"), *package.rglob("*.mplstyle")]):
-        digest.update(path.relative_to(package).as_posix().encode() + path.read_bytes())
+    for path in sorted(folder.glob(pattern)):
+        digest.update(path.relative_to(folder).as_posix().encode() + path.read_bytes())
     return digest.hexdigest()[:16]
 
 
@@ -42,7 +41,7 @@ def _configure(app: Sphinx, config: Config) -> None:
     # A kernel imports the copy beside its notebook, if there is one.
     beside = Path(app.srcdir, "book", "predprey")
     caches = Path(app.outdir).parent / ".jupyter_cache"
-    cache = caches / _source_digest(beside if beside.is_dir() else _PACKAGE)
+    cache = caches / _digest(beside if beside.is_dir() else _PACKAGE, "**/*.py")
     for stale in caches.glob("*/"):
         if stale != cache:
             shutil.rmtree(stale)
@@ -127,7 +126,15 @@ def _drop_font_preloads(app: Sphinx, error: Exception | None) -> None:
             page.write_bytes(html)
 
 
+def _forget_flawed_build(app: Sphinx, error: Exception | None) -> None:
+    """Sphinx would skip the unchanged pages next time, and pass with their warnings unfixed."""
+    if error or app._warncount:
+        Path(app.doctreedir, ENV_PICKLE_FILENAME).unlink(missing_ok=True)
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
+    # Sphinx copies static files only when it has a page to write.
+    app.add_config_value("predprey_static_digest", _digest(_PACKAGE, "_static/*"), "html")
     app.connect("config-inited", _configure)
     app.connect("env-before-read-docs", _execute_in_parallel)
     app.connect("doctree-read", _mark_captions)
@@ -135,6 +142,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
         app.connect("autodoc-process-docstring", _swap_colons, priority=around_napoleon)
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("build-finished", _drop_font_preloads)
+    app.connect("build-finished", _forget_flawed_build)
     app.add_css_file("book.css", priority=900)
     app.add_css_file("explorer.css", priority=900)
     for script in ("book.js", "dynamics.js", "explorer.js"):

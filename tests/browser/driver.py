@@ -8,9 +8,11 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import Browser, Page, Playwright
 
+import predprey
+
 ROOT = Path(__file__).parents[2]
 SITE = ROOT / "_build" / "html"
-STATIC = ROOT / "book" / "predprey" / "_static"
+STATIC = Path(predprey.__file__).with_name("_static")
 PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text())
 PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True}
 NO_CHROMIUM = (
@@ -65,7 +67,7 @@ def settle(page: Page) -> None:
 def unfold(page: Page) -> None:
     page.evaluate("""() => {
         document.querySelectorAll("article details").forEach((d) => (d.open = true));
-        document.querySelectorAll(".toggle-hidden").forEach((d) => d.classList.remove("toggle-hidden"));
+        document.querySelectorAll(".toggle-hidden > .admonition-title").forEach((t) => t.click());
     }""")
     page.wait_for_function("document.getAnimations().length === 0")
     settle(page)

@@ -9,6 +9,7 @@ import time
 
 import nbformat
 import pytest
+from playwright.sync_api import expect
 
 from . import driver
 
@@ -23,7 +24,7 @@ PIXELS = """async (image) => {
 
 @pytest.fixture(scope="module")
 def lab(browser, tmp_path_factory):
-    """A private JupyterLab: the folder that it serves, and a function from a file to its address."""
+    """A private JupyterLab: its folder, and a function from a file there to its address."""
     home, served = tmp_path_factory.mktemp("jupyter"), tmp_path_factory.mktemp("notebooks")
     # By default only the cells in view are rendered.
     settings = home / "lab/user-settings/@jupyterlab/notebook-extension/tracker.jupyterlab-settings"
@@ -76,17 +77,17 @@ def test_a_slider_changes_its_plot(page):
     page.evaluate("() => { jupyterapp.commands.execute('notebook:run-all-cells'); }")
     page.locator("img.widget-image, [data-mime-type$='.stderr']").first.wait_for()
     assert page.locator("[data-mime-type$='.stderr']").all_inner_texts() == []
-    picture, handle = page.locator("img.widget-image"), page.locator(".noUi-handle").first
+    picture, handle = page.locator("img.widget-image").first, page.locator(".noUi-handle").first
     source, before = picture.get_attribute("src"), picture.evaluate(PIXELS)
     at_top = handle.get_attribute("aria-valuenow") == handle.get_attribute("aria-valuemax")
     handle.press("PageDown" if at_top else "PageUp")
-    page.locator(f"img.widget-image:not([src='{source}'])").wait_for()
+    expect(picture).not_to_have_attribute("src", source, timeout=120_000)
     assert picture.evaluate(PIXELS) != before
 
 
 def test_the_prose_shows_no_raw_markup(page):
     page.wait_for_function("""() =>
-        [...document.querySelectorAll(".jp-MarkdownCell")].every((cell) => cell.querySelector(".myst"))
+        !document.querySelector(".jp-MarkdownCell:not(:has(.myst))")
     """)
     assert page.locator(".myst .katex").count() > 0
     prose = "\n".join(page.locator(".myst").all_inner_texts())

@@ -89,10 +89,11 @@ def test_nothing_scrolls_the_page_sideways_or_is_cut_off(seen):
     assert seen.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     cut_off = seen.page.evaluate("""() => {
         const article = document.querySelector("article.bd-article");
-        const scrolls = (node) =>
-            node !== article && (/auto|scroll/.test(getComputedStyle(node).overflowX) || scrolls(node.parentElement));
+        const scrolls = (node) => node !== article &&
+            (/auto|scroll/.test(getComputedStyle(node).overflowX) || scrolls(node.parentElement));
+        const edge = article.getBoundingClientRect().right + 1;
         return [...article.querySelectorAll("mjx-math, table, pre, img, p, code, .predprey-live")]
-            .filter((node) => node.getBoundingClientRect().right > article.getBoundingClientRect().right + 1)
+            .filter((node) => node.getBoundingClientRect().right > edge)
             .filter((node) => !scrolls(node.parentElement))
             .map((node) => node.parentElement.textContent.slice(0, 100));
     }""")

@@ -6,12 +6,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import chain
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .. import plot
 from .._equilibria import equilibria
 from .._roots import NotIsolatedError
 from .._simulate import Trajectory, simulate
+from ..plot._style import CYCLE, INK
 from ._setup import Case, Setup, label
 
 
@@ -26,24 +28,15 @@ def still(case: Case, setup: Setup) -> Still:
     model = case.model
     settings = ", ".join(f"{label(name)} = {model.params[name]:.4g}" for name in setup.ranges)
     # Not pyplot's, which would show the figure a second time; and a fixed layout is quicker.
-    figure = Figure(figsize=(8, 4.2), dpi=100, layout="none", facecolor="white")
+    figure = Figure(figsize=(8, 4.2), facecolor="white")
+    figure.set_layout_engine("none")
     margins = {"left": 0.08, "right": 0.98, "bottom": 0.25, "top": 0.92, "wspace": 0.25}
     left, right = figure.subplots(1, 2, gridspec_kw=margins)
     with warnings.catch_warnings():
         # The findings say both.
         warnings.filterwarnings("ignore", "The orbit diverges|The equilibria are not isolated")
         orbit = simulate(model, case.start, setup.until)
-        if model._discrete and len(model.variables) == 1:
-            plot.cobweb(model, case.start, int(setup.until), ax=left)
-        else:
-            plot.phase_portrait(
-                model,
-                starts=[case.start],
-                until=setup.until,
-                cycles=False,
-                separatrices=False,
-                ax=left,
-            )
+        _draw_states(left, case, orbit)
     plot.time_series(orbit, ax=right)
     right.set(xlim=(0, setup.until), title=settings)
     handles, names = zip(*(ax.get_legend_handles_labels() for ax in (left, right)), strict=True)
@@ -57,6 +50,18 @@ def still(case: Case, setup: Setup) -> Still:
     return Still(
         png.getvalue(), findings, f"States and time series of {variables} at {settings}. {findings}"
     )
+
+
+def _draw_states(ax: Axes, case: Case, orbit: Trajectory) -> None:
+    model = case.model
+    if model._discrete and len(model.variables) == 1:
+        plot.cobweb(model, case.start, int(orbit.t[-1]), ax=ax)
+        return
+    # Given the start, the portrait would solve the same orbit a second time.
+    plot.phase_portrait(model, cycles=False, separatrices=False, ax=ax)
+    x, y = orbit.states.T if len(model.variables) == 2 else (orbit.states[:, 0], 0 * orbit.t)
+    ax.plot(x, y, "." if model._discrete else "-", color=INK, lw=0.9, ms=3, label="orbit")
+    ax.plot(x[0], y[0], "+", color=CYCLE, ms=10, mew=2, zorder=5, label="start")
 
 
 def _point(state: Iterable[float]) -> str:

@@ -16,6 +16,7 @@ for (const entry of document.querySelectorAll("[role=doc-biblioentry]")) entry.r
 addEventListener("load", async () => {
   await window.MathJax?.startup?.promise;
   const article = document.querySelector(".bd-article");
+  if (!article) return; // the search page
   const boxes = "div.math, .predprey-wide, .predprey-table, .pst-scrollable-table-container, pre";
 
   function fit() {

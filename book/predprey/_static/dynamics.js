@@ -9,11 +9,11 @@ function predpreyDynamics(spec) {
   const scale = spec.window.map(([low, high]) => Math.max(-low, high));
   const CELLS = 64;
   const MAX_STEPS = 20000;
-  const TOLERANCE = 1e-8;
+  const TOLERANCE = 3e-8;
 
   // The formulas hold only the symbols x0, x1, p0, p1, …, never a name that a user typed.
   const compile = (formulas) =>
-    new Function(...spec.values.map((_, i) => `p${i}`), `return ([x0, x1]) => [${formulas}];`);
+    new Function(...spec.values.map((_, i) => `p${i}`), `return ({ 0: x0, 1: x1 }) => [${formulas}];`);
   const compiled = Object.entries(spec.formulas).map(([name, list]) => [name, compile(list)]);
 
   const finite = (values) => values.every(Number.isFinite);
@@ -61,10 +61,14 @@ function predpreyDynamics(spec) {
 
   function trialStep(velocity, u, slope, h) {
     const slopes = [slope];
-    const change = (weights, i) => h * weights.reduce((sum, w, k) => sum + w * slopes[k][i], 0);
-    let next;
+    function change(weights, i) {
+      let sum = 0;
+      for (let k = 0; k < weights.length; k++) sum += weights[k] * slopes[k][i];
+      return h * sum;
+    }
+    const next = [...u];
     for (const weights of STAGES) {
-      next = u.map((v, i) => v + change(weights, i));
+      for (let i = 0; i < u.length; i++) next[i] = u[i] + change(weights, i);
       slopes.push(velocity(next));
     }
     const errors = u.map((v, i) => Math.abs(change(ERROR, i)) / (TOLERANCE * (1 + Math.abs(v))));
@@ -75,21 +79,30 @@ function predpreyDynamics(spec) {
   function integrate({ balance }, start, until) {
     const orbit = { t: [0], states: [start], extinctions: [], ended: "" };
     const gone = start.map((v, i) => invariant[i] && v === 0);
-    const toState = (u) =>
-      u.map((v, i) => {
-        if (gone[i]) return 0;
-        if (invariant[i]) return scale[i] * Math.exp(Math.max(v, -300));
-        return scale[i] * (populations[i] ? Math.max(v, 0) : v);
-      });
-    const velocity = (u) =>
-      limit(balance, toState(u)).map((v, i) => (gone[i] ? 0 : invariant[i] ? v : v / scale[i]));
+    // Plain loops, because a redraw spends most of its time here.
+    function toState(u) {
+      const x = [...u];
+      for (let i = 0; i < u.length; i++) {
+        if (gone[i]) x[i] = 0;
+        else if (invariant[i]) x[i] = scale[i] * Math.exp(Math.max(u[i], -300));
+        else x[i] = scale[i] * (populations[i] ? Math.max(u[i], 0) : u[i]);
+      }
+      return x;
+    }
+    function velocity(u) {
+      const rates = limit(balance, toState(u));
+      for (let i = 0; i < u.length; i++) {
+        rates[i] = gone[i] ? 0 : invariant[i] ? rates[i] : rates[i] / scale[i];
+      }
+      return rates;
+    }
 
     let u = start.map((v, i) => (gone[i] ? 0 : invariant[i] ? Math.log(v / scale[i]) : v / scale[i]));
     let [t, h, slope] = [0, until * 1e-5, velocity(u)];
     for (let count = 0; t < until; count++) {
       if (!finite(slope)) return { ...orbit, ended: "undefined" };
       if (count === MAX_STEPS) return { ...orbit, ended: "steps" };
-      h = Math.min(h, until / 400, until - t);
+      h = Math.min(h, until / 250, until - t);
       const trial = trialStep(velocity, u, slope, h);
       const crossed = (i) => populations[i] && !invariant[i] && trial.next[i] < -TOLERANCE;
       if (trial.error <= 1 && !indices.some(crossed)) {

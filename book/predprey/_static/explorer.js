@@ -24,7 +24,7 @@
     fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
   const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
-  const rescale = (value, [a, b], [c, d]) => c + ((value - a) / (b - a)) * (d - c);
+  const rescale = (v, from, to) => to[0] + ((v - from[0]) / (from[1] - from[0])) * (to[1] - to[0]);
   const point = (x) => (x.length === 1 ? format(x[0]) : `(${x.map((v) => format(v)).join(", ")})`);
   function format(value, digits = 3, largest = 1e6) {
     const rounded = Number(value.toPrecision(digits));
@@ -45,7 +45,8 @@
     const twin = ranges.length === 3;
     const w = width - MARGIN.left - (twin ? MARGIN.left : MARGIN.right);
     const h = height - MARGIN.top - MARGIN.bottom;
-    const offset = (v, i) => rescale(v, ranges[i], i ? [h, 0] : [0, w]);
+    const [across, up] = [[0, w], [h, 0]];
+    const offset = (v, i) => rescale(v, ranges[i], i ? up : across);
     const pixel = (x) => x.map(offset);
     const text = (x, y, anchor, words, more) => svg("text", { x, y, "text-anchor": anchor, ...more }, words);
 
@@ -73,21 +74,27 @@
     frame.append(area);
     canvas.replaceChildren(frame);
 
-    const place = (x) => pixel(x).map((v) => Math.round(clamp(v, -1e5, 1e5) * 10) / 10).join(" ");
+    const rounded = (x, i) => Math.round(clamp(offset(x[i], i), -1e5, 1e5) * 10) / 10;
     const path = (style, d) => area.append(svg("path", { class: style, d }));
+    // An undefined point breaks the line, and one right beside the last adds nothing.
     function trace(points) {
-      // A point that is undefined breaks the line.
-      const defined = points.map((x) => !x.some(Number.isNaN));
-      return points.map((x, k) => (defined[k] ? (defined[k - 1] ? "L" : "M") + place(x) : "")).join("");
+      let [d, lastX, lastY] = ["", NaN, NaN];
+      points.forEach((point, k) => {
+        const [x, y] = [rounded(point, 0), rounded(point, 1)];
+        if (Math.abs(x - lastX) + Math.abs(y - lastY) < 1.5 && k < points.length - 1) return;
+        if (!Number.isNaN(x + y)) d += `${Number.isNaN(lastX + lastY) ? "M" : "L"}${x} ${y}`;
+        [lastX, lastY] = [x, y];
+      });
+      return d;
     }
     return {
       w, h, pixel, path, text,
       lines: (style, lines) => path(style, lines.map(trace).join("")),
-      dots: (style, points) => path(`${style} dots`, points.map((x) => `M${place(x)}h0`).join("")),
+      dots: (style, points) => path(`${style} dots`, points.map((x) => `${trace([x])}h0`).join("")),
       overlay: (...nodes) => frame.append(...nodes),
       state: (x, y) => [
-        rescale(clamp(x, 0, w), [0, w], ranges[0]),
-        rescale(clamp(y, 0, h), [h, 0], ranges[1]),
+        rescale(clamp(x, 0, w), across, ranges[0]),
+        rescale(clamp(y, 0, h), up, ranges[1]),
       ],
     };
   }
@@ -249,7 +256,7 @@
     const dynamics = predpreyDynamics(spec);
     const planar = spec.variables.length === 2;
     let [values, starts] = [[...spec.values], [spec.start]];
-    let plot;
+    let plot, sizes;
 
     const plane = svg("svg", {
       class: "plane",
@@ -286,7 +293,6 @@
         const chosen = String([preset.values, preset.start]) === String([values, starts.at(-1)]);
         buttons[k].setAttribute("aria-pressed", chosen);
       });
-      const sizes = [plane, series].map((canvas) => canvas.getBoundingClientRect());
       if (!sizes[0].width) return; // folded away, or printing
       const model = dynamics(values);
       const orbits = starts.map((start) => model.orbit(start, spec.until));
@@ -294,6 +300,11 @@
       drawSeries(series, sizes[1], spec, orbits.at(-1));
       equilibria.replaceChildren(...listEquilibria(spec, model.equilibria));
       status.textContent = describeOrbit(spec, orbits.at(-1));
+    }
+
+    function fit() {
+      sizes = [plane, series].map((canvas) => canvas.getBoundingClientRect());
+      draw();
     }
 
     plane.addEventListener("click", (event) => {
@@ -329,8 +340,8 @@
       ),
     );
     container.classList.add("is-live");
-    new ResizeObserver(() => requestAnimationFrame(draw)).observe(plane.parentElement);
-    draw();
+    new ResizeObserver(() => requestAnimationFrame(fit)).observe(plane.parentElement);
+    fit();
   }
 
   document.querySelectorAll(".predprey-explorer").forEach(mount);
