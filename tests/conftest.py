@@ -7,6 +7,8 @@ import matplotlib.pyplot as plt
 import pytest
 from hypothesis import settings
 
+import predprey
+
 os.environ["PREDPREY_PROGRESS"] = "0"
 os.environ.pop("PREDPREY_BUILD", None)
 matplotlib.use("agg")
@@ -14,6 +16,13 @@ matplotlib.use("agg")
 # The same examples on every run, and no verdict that depends on the machine's speed.
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    """The examples in docstrings take `import predprey as pp` as read."""
+    for item in items:
+        if isinstance(item, pytest.DoctestItem):
+            item.dtest.globs["pp"] = predprey
 
 
 @pytest.fixture(autouse=True)

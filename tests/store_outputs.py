@@ -14,6 +14,12 @@ METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3", "file_extension": ".py"},
 }
+# Without this first cell, jupyterlab-myst puts a number of its own beside every equation.
+LAB_SETTINGS = nbformat.v4.new_markdown_cell(
+    "---\nnumbering: {equation: false}\n\n---",
+    id="lab-settings",
+    metadata={"tags": ["remove-cell"]},
+)
 
 
 def store(path: Path) -> Path:
@@ -32,9 +38,13 @@ def store(path: Path) -> Path:
     notebook.metadata.update(nbformat.from_dict(METADATA))
     for cell in notebook.cells:
         cell.metadata.pop("execution", None)
+        if "hide-input" in cell.metadata.get("tags", []):
+            cell.metadata["jupyter"] = {"source_hidden": True}  # folded in JupyterLab too
         for output in cell.get("outputs", []):
             # A view points at a widget that died with the kernel; its still figure remains.
             output.get("data", {}).pop(WIDGET_VIEW, None)
+    if notebook.cells[0].source != LAB_SETTINGS.source:
+        notebook.cells.insert(0, LAB_SETTINGS)
     nbformat.write(notebook, path)
     return path
 

@@ -79,7 +79,7 @@ def test_only_what_changed_runs_again(book):
     ("fault", "message"),
     [
         ({"code": "1 / 0"}, "ZeroDivisionError"),
-        ({"code": "import warnings; warnings.warn('look out')"}, "look out"),
+        ({"code": "import warnings; warnings.warn('look out')"}, "stderr was found"),
         ({"prose": "{ref}`nowhere`"}, "nowhere"),
     ],
 )

@@ -69,6 +69,12 @@ def test_no_cell_opts_out_of_the_checks(path):
 
 
 @every_notebook
+def test_sources_are_cited_by_plain_links(path):
+    # JupyterLab has no bibliography, and shows a {cite} role as a warning.
+    assert [cell.source for cell in cells(path, "markdown") if "{cite" in cell.source] == []
+
+
+@every_notebook
 def test_smaller_than_two_megabytes(path):
     assert path.stat().st_size < 2_000_000
 

@@ -9,6 +9,14 @@ if (window.MathJax && matchMedia("(max-width: 600px)").matches) {
   window.MathJax.chtml = { displayAlign: "left" };
 }
 
+// Paper is white, whatever the theme.
+addEventListener("beforeprint", () => {
+  const { dataset } = document.documentElement;
+  const theme = dataset.theme;
+  dataset.theme = "light";
+  addEventListener("afterprint", () => (dataset.theme = theme), { once: true });
+});
+
 // Docutils gives the entries of a bibliography a role that ARIA no longer allows in a list.
 for (const entry of document.querySelectorAll("[role=doc-biblioentry]")) entry.role = "listitem";
 
