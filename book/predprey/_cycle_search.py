@@ -1,0 +1,111 @@
+"""Find every fixed point of a return map, with no hint of where they are."""
+
+import itertools
+import math
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ._equilibria import Equilibrium
+from ._returns import Lap, Ray
+
+SMALLEST = 1e-3  # height of the smallest cycle that is looked for
+
+
+def anchors(found: list[Equilibrium]) -> list[Equilibrium]:
+    """The equilibria that a cycle could surround."""
+    return [
+        e
+        for e in found
+        if e.kind not in ("saddle", "no Jacobian")
+        and (e.state[np.array(e._model._invariant)] > 0).all()
+    ]
+
+
+class Search:
+    """Samples the gain of laps up a ray, and looks closer wherever it could vanish."""
+
+    def __init__(self, ray: Ray, tolerance: float) -> None:
+        self.ray, self.tolerance = ray, tolerance
+        self.noise, self.resolution = 300 * tolerance, 1e3 * tolerance
+
+    def lap(self, height: float, backward: bool = False) -> Lap | None:
+        """An orbit that escapes in one direction of time may still come round in the other."""
+        run = self.ray.lap
+        return run(height, backward, self.tolerance) or run(height, not backward, self.tolerance)
+
+    def brackets(self, count: int) -> list[tuple[Lap, Lap]]:
+        """Pairs of laps with a cycle, or a break in the return map, between them."""
+        top = self.ray.chart.model._box[1, 1]
+        edge = max(self.ray.height(top), 0.2)
+        heights = [
+            *np.geomspace(SMALLEST, edge / count, 2 + count // 6, endpoint=False),
+            *np.linspace(edge / count, edge, count),
+            *(max(self.ray.height(top + abs(top) * extra), edge + extra / 4) for extra in (1, 5)),
+        ]
+        samples: list[tuple[float, Lap | None]] = []
+        for height in reversed(heights):
+            # No cycle lies between a lap's start and its end, so its end is a good next start.
+            last = samples[-1][1] if samples else None
+            if last and last.end < height and height != heights[0]:
+                continue
+            lap = self.lap(height)
+            if lap is None or abs(lap.gain) > self.noise:  # otherwise this is a centre
+                samples.append((height, lap))
+        found = []
+        for (high, b), (low, a) in itertools.pairwise(samples):
+            found += self._refine(low, a, high, b)
+        return found[::-1]
+
+    def _refine(
+        self, low: float, a: Lap | None, high: float, b: Lap | None
+    ) -> list[tuple[Lap, Lap]]:
+        if a and b and a.gain * b.gain < 0:
+            return [(a, b)]
+        if high - low < self.resolution or not self._suspect(low, a, high, b):
+            return []
+        middle = (low + high) / 2
+        lap = self.lap(middle)
+        if lap and abs(lap.gain) <= self.noise:
+            return (
+                [(lap, lap)] if a and b and min(abs(a.gain), abs(b.gain)) > 3 * self.noise else []
+            )
+        return self._refine(middle, lap, high, b) + self._refine(low, a, middle, lap)
+
+    @staticmethod
+    def _suspect(low: float, a: Lap | None, high: float, b: Lap | None) -> bool:
+        """Could the gain vanish between two heights at which it has the same sign?"""
+        clear_to = max(low, a.end) if a else low
+        clear_from = min(high, b.end) if b else high
+        width = clear_from - clear_to
+        if width <= 0 or not (a or b):
+            return False
+        if not (a and b):
+            lap = a or b
+            assert lap is not None
+            return abs(lap.gain) < 4 * width * max(1, abs(lap.gain_slope))
+        # Per unit of height, the gain is nearly constant close to the anchor.
+        ga, gb, span = a.gain / low, b.gain / high, high - low
+        rise_a, rise_b = span * (a.gain_slope - ga) / low, span * (b.gain_slope - gb) / high
+        if (ga + rise_a) * ga < 0 or (gb - rise_b) * gb < 0:
+            return True
+        return a.backward == b.backward and abs(gb - ga - (rise_a + rise_b) / 2) > 0.3 * min(
+            abs(ga), abs(gb)
+        )
+
+    def cycle(self, a: Lap, b: Lap) -> Lap | None:
+        """The cycle between two laps, run in the direction of time in which it attracts."""
+        if a is b:
+            return a
+        laps = {a.start: a, b.start: b}
+
+        def gain(height: float) -> float:
+            lap = laps.get(height) or self.lap(height, backward=a.gain < 0)
+            if lap is None:
+                return 0.0
+            laps[height] = lap
+            return lap.gain
+
+        brentq(gain, a.start, b.start, xtol=self.tolerance * 10, disp=False)
+        best = min(laps.values(), key=lambda lap: abs(lap.gain))
+        return best if abs(best.gain) < self.noise and math.isfinite(best.period) else None

@@ -1,0 +1,134 @@
+"""Bifurcation diagrams in one parameter and in two."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .. import _checks
+from .._bifurcations import Diagram
+from .._system import Array
+from .._two_parameters import Curve
+from . import _style
+from ._style import CYCLE, GOLD, INK, PREDATOR, PREY, SEPARATRIX
+
+# Label, marker and colour.
+_KINDS = {
+    "fold": ("fold", "s", PREY),
+    "branch": ("branch point", "D", INK),
+    "hopf": ("Hopf", "o", PREDATOR),
+    "discontinuous-hopf": ("discontinuous Hopf", "P", GOLD),
+    "cycle-fold": ("fold of cycles", "^", CYCLE),
+    "homoclinic": ("homoclinic loop", "*", SEPARATRIX),
+    "heteroclinic": ("heteroclinic loop", "*", SEPARATRIX),
+    "flip": ("flip", "v", GOLD),
+    "neimark-sacker": ("Neimark–Sacker", "o", PREDATOR),
+}
+
+
+def bifurcation_diagram(
+    diagram: Diagram,
+    variable: str | None = None,
+    *,
+    legend: bool | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """A result of `pp.bifurcations`: one variable, by default the first, against the parameter.
+
+    The cycles of a flow are drawn as their least and greatest values.
+    """
+    if not isinstance(diagram, Diagram):
+        raise ValueError(
+            "bifurcation_diagram draws the result of pp.bifurcations(model, name, range)."
+        )
+    model = diagram._model
+    name = _checks.resolve(variable or model.variables[0], model.variables, "variable")
+    ax, i = _style.axes(ax), model.variables.index(name)
+    for branch in diagram.branches:
+        curves = (
+            (branch.low.T[i], branch.high.T[i])
+            if branch._orbits is None
+            else branch._orbits[:, :, i].T
+        )
+        shade = CYCLE if branch.kind == "cycle" else _style.colour(i)
+        for curve in curves:
+            _by_stability(ax, branch.values, curve, branch.stable, shade, branch.kind)
+    for point in diagram.points:
+        label, marker, _ = _KINDS[point.kind]
+        heights = [point.state[i]]
+        if point.kind in ("cycle-fold", "homoclinic", "heteroclinic"):
+            heights = _cycle_extent(diagram, point.value, point.state, i) or heights
+        size = 12 if marker == "*" else 7
+        ax.plot(
+            [point.value] * len(heights),
+            heights,
+            marker,
+            ms=size,
+            mfc=GOLD,
+            mec=INK,
+            mew=0.9,
+            zorder=6,
+            label=label,
+        )
+    axis = diagram._axis
+    ax.set(
+        xlabel=_style.math_name(axis.name),
+        ylabel=_style.math_name(name),
+        xscale="log" if axis.logarithmic else "linear",
+    )
+    ax.set_xlim(axis.low, axis.high)
+    _style.add_legend(ax, legend)
+    return ax
+
+
+def _by_stability(ax: Axes, x: Array, y: Array, stable: Array, shade: str, kind: str) -> None:
+    solid = stable[:-1] & stable[1:]
+    for run in np.split(np.arange(len(solid)), np.flatnonzero(np.diff(solid)) + 1):
+        part, steady = slice(run[0], run[-1] + 2), bool(solid[run[0]])
+        label = f"{'stable' if steady else 'unstable'} {kind}"
+        ax.plot(
+            x[part],
+            y[part],
+            color=shade,
+            ls=_style.line(steady),
+            lw=2 if steady else 1.3,
+            label=label,
+        )
+
+
+def _cycle_extent(diagram: Diagram, value: float, state: Array, i: int) -> list[float]:
+    rows = [
+        (abs(b.values[k] - value), np.abs(b.states[k] - state).sum(), b.low[k, i], b.high[k, i])
+        for b in diagram.branches
+        if b.kind == "cycle"
+        for k in range(len(b.values))
+    ]
+    return list(min(rows)[2:]) if rows else []
+
+
+def parameter_plane(
+    curves: Sequence[Curve], *, legend: bool | None = None, ax: Axes | None = None
+) -> Axes:
+    """A result of `pp.bifurcation_curves`, with a colour and a marker for each kind of curve."""
+    if not isinstance(curves, Sequence) or not all(isinstance(curve, Curve) for curve in curves):
+        raise ValueError("parameter_plane draws the result of pp.bifurcation_curves(model, ...).")
+    ax = _style.axes(ax)
+    for curve in curves:
+        label, marker, shade = _KINDS[curve.kind]
+        ax.plot(
+            *curve.values.T,
+            color=shade,
+            marker=marker,
+            markevery=(0.1, 0.25),
+            ms=8 if marker == "*" else 4.5,
+            label=label,
+        )
+    if curves:
+        for axis, key in zip(curves[0]._axes, "xy", strict=True):
+            scale = "log" if axis.logarithmic else "linear"
+            ax.set(**{f"{key}label": _style.math_name(axis.name), f"{key}scale": scale})
+            ax.set(**{f"{key}lim": (axis.low, axis.high)})
+    else:
+        ax.text(0.5, 0.5, "no bifurcations found", ha="center", transform=ax.transAxes)
+    _style.add_legend(ax, legend)
+    return ax

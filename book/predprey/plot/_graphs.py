@@ -1,0 +1,165 @@
+"""Time series, the trace–determinant plane and the return map."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .. import _checks
+from .._cycle_search import Search, anchors
+from .._equilibria import equilibria
+from .._integrate import Chart
+from .._model import Model, require_model
+from .._returns import Ray
+from .._simulate import Trajectory
+from . import _style
+from ._style import CYCLE, GREY, INK, TINTS
+
+
+def time_series(
+    trajectory: Trajectory, *, legend: bool | None = None, ax: Axes | None = None
+) -> Axes:
+    """Each variable of a result of `pp.simulate` against time, with extinctions marked."""
+    if not isinstance(trajectory, Trajectory):
+        raise ValueError("plot.time_series draws the result of pp.simulate(model, start, until).")
+    ax, model = _style.axes(ax), trajectory._model
+    style: dict[str, Any] = {"marker": ".", "ms": 4, "lw": 0.7} if model._discrete else {}
+    for i, name in enumerate(model.variables):
+        label, shade = _style.math_name(name), _style.colour(i)
+        ax.plot(trajectory.t, trajectory.states[:, i], color=shade, label=label, **style)
+        if name in trajectory.extinctions:
+            ax.plot(
+                trajectory.extinctions[name],
+                0,
+                "x",
+                color=shade,
+                mew=2,
+                ms=8,
+                label=f"{label} extinct",
+            )
+    if trajectory.diverged is not None:
+        ax.axvline(trajectory.diverged, color=GREY, ls=":", label="diverges")
+    ax.set(
+        xlabel="step" if model._discrete else "time",
+        ylabel="density" if all(model._populations) else "value",
+    )
+    _style.add_legend(ax, legend)
+    return ax
+
+
+def trace_determinant(
+    model: Model | None = None, *, legend: bool | None = None, ax: Axes | None = None
+) -> Axes:
+    """The trace–determinant plane with a model's equilibria on it; for a map, the stability triangle."""
+    found, discrete = [], False
+    if model is not None:
+        require_model(model, "trace_determinant")
+        if len(model.variables) != 2:
+            raise ValueError("The trace–determinant plane needs a model with two variables.")
+        found, discrete = equilibria(model), model._discrete
+    ax = _style.axes(ax)
+    points = [(e, m.trace(), np.linalg.det(m)) for e in found for m in e.jacobians]
+    reach = (
+        1.2 * max([max(abs(trace), np.sqrt(2 * abs(det))) for _, trace, det in points], default=2)
+        or 1
+    )
+    reach = max(reach, 3) if discrete else reach
+    trace, top = np.linspace(-reach, reach, 401), reach**2 / 4
+    ax.plot(trace, trace**2 / 4, color=GREY, lw=1.2)
+    if discrete:
+        ax.fill([-2, 0, 2], [1, -1, 1], color=TINTS[0])
+        ax.plot([-2, 0, 2, -2], [1, -1, 1, 1], color=INK, lw=1.2)
+        words = {
+            "stable\nspiral": (0, 0.55),
+            "stable\nnode": (0, -0.35),
+            "Neimark–Sacker": (0, 1.15),
+            "flip": (-1.35, -0.1),
+            "fold or\nbranch": (1.55, -0.15),
+        }
+        ax.set_ylim(
+            min([-1.4, *(1.2 * p[2] for p in points)]), max([1.8, *(1.2 * p[2] for p in points)])
+        )
+    else:
+        ax.fill([-reach, 0, 0, -reach], [0, 0, 2 * top, 2 * top], color=TINTS[0], lw=0)
+        ax.plot([-reach, reach, np.nan, 0, 0], [0, 0, np.nan, 0, 2 * top], color=INK, lw=1.2)
+        words = {"saddle": (0, -0.35 * top)}
+        for side, word in ((-1, "stable"), (1, "unstable")):
+            words |= {
+                f"{word}\nspiral": (side * 0.35 * reach, 0.8 * top),
+                f"{word}\nnode": (side * 0.78 * reach, 0.2 * top),
+            }
+        ax.set_ylim(
+            min([-0.6 * top, *(1.2 * p[2] for p in points)]),
+            max([1.2 * top, *(1.2 * p[2] for p in points)]),
+        )
+    for word, place in words.items():
+        ax.text(*place, word, ha="center", va="center", fontsize=10)
+    for equilibrium, *place in points:
+        _style.mark(ax, equilibrium, place)
+    ax.set(xlim=(-reach, reach), xlabel="trace", ylabel="determinant")
+    _style.add_legend(ax, legend)
+    return ax
+
+
+def return_map(
+    model: Model,
+    bounds: Any = None,
+    *,
+    difference: bool = False,
+    around: Any = None,
+    legend: bool | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The height at which an orbit next crosses the ray above an equilibrium, against its last.
+
+    Args:
+        model: A planar flow.
+        bounds: The (low, high) heights to show; by default, from the equilibrium to the window's top.
+        difference: Whether to subtract the old height, so that cycles are zeros.
+        around: A state near the equilibrium to use; needed only if there are several.
+        legend: As in `phase_portrait`.
+        ax: Where to draw.
+    """
+    require_model(model, "return_map")
+    if model._discrete or len(model.variables) != 2:
+        raise ValueError("return_map needs a Flow with two variables.")
+    centres = [e.state for e in anchors(equilibria(model))]
+    if not centres or (len(centres) > 1 and around is None):
+        raise ValueError(
+            f"Orbits could circle {len(centres)} equilibria; return_map needs one, or `around=` to choose."
+        )
+    target = centres[0] if around is None else model._start(around)
+    centre = min(centres, key=lambda state: np.abs((state - target) / model._scale).max())
+    low, high = _checks.interval(
+        (centre[1], model._box[1, 1]) if bounds is None else bounds, "bounds"
+    )
+    if high <= centre[1]:
+        raise ValueError(f"bounds must reach above the equilibrium's height, {centre[1]:.6g}.")
+    ray, ax = Ray(Chart(model), centre, model._p), _style.axes(ax)
+    y = np.linspace(max(low, centre[1] + 1e-4 * (high - centre[1])), high, 70)
+    laps = [ray.lap(ray.height(value), False, 1e-8) for value in y]
+    following = np.array([ray.state(lap.end)[1] if lap else np.nan for lap in laps])
+    ax.plot(y, y - difference * y, color=GREY, lw=1, label="no change")
+    ax.plot(y, following - difference * y, color=_style.PREDATOR, label="one turn later")
+    search = Search(ray, 1e-9)
+    for lap in filter(None, (search.cycle(*bracket) for bracket in search.brackets(16))):
+        at, stable = ray.state(lap.start)[1], lap.log_multiplier < 0
+        if low <= at <= high:
+            label = "stable cycle" if stable else "unstable cycle"
+            ax.plot(
+                at,
+                at - difference * at,
+                "o",
+                ms=8,
+                mec=CYCLE,
+                mew=1.6,
+                mfc=CYCLE if stable else "white",
+                label=label,
+            )
+    name = _style.math_name(model.variables[1])
+    ax.set(
+        xlabel=f"height {name}",
+        ylabel=f"change in {name} in one turn" if difference else f"next height {name}",
+    )
+    _style.add_legend(ax, legend)
+    return ax

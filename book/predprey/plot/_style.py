@@ -1,0 +1,140 @@
+"""One colour-blind-safe style: stable is solid or filled, unstable is dashed or hollow."""
+
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from cycler import cycler
+from matplotlib.axes import Axes
+
+from .._equilibria import Equilibrium
+from .._model import Model, latex
+from .._system import Array
+
+PREY = "#0072B2"
+PREDATOR = "#D55E00"
+CYCLE = "#009E73"
+SEPARATRIX = "#AA4499"
+INK = "#222222"
+GREY = "#777777"
+GOLD = "#E69F00"
+PALETTE = (PREY, PREDATOR, CYCLE, SEPARATRIX, GOLD, "#56B4E9", INK)
+TINTS = ("#BFE0F5", "#FBE0B0", "#BDE8D9", "#EBCFE4", "#F7F2B5", "#F3C6AC", "#CFCBEF")
+
+
+def use_style() -> None:
+    """Give all later Matplotlib figures the book's style, sized to be read on a phone."""
+    style: dict[Any, Any] = {
+        "figure.figsize": (5.8, 3.9),
+        "figure.dpi": 120,
+        "figure.constrained_layout.use": True,
+        "figure.facecolor": "white",
+        "font.size": 11,
+        "axes.titlesize": 11,
+        "axes.prop_cycle": cycler(color=PALETTE),
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "legend.fontsize": 9.5,
+        "legend.framealpha": 0.9,
+        "legend.edgecolor": "none",
+        "lines.linewidth": 1.8,
+    }
+    plt.rcParams.update(style)
+
+
+def axes(ax: Axes | None) -> Axes:
+    return plt.subplots()[1] if ax is None else ax
+
+
+def math_name(name: str) -> str:
+    return f"${latex(name)}$"
+
+
+def colour(index: int) -> str:
+    """Prey come first and predators second."""
+    return PALETTE[index % len(PALETTE)]
+
+
+def line(stable: bool | None) -> str:
+    return "-" if stable else ":" if stable is None else "--"
+
+
+def frame(ax: Axes, model: Model) -> None:
+    """Show the window with a small margin, so that what lies on an axis stays visible."""
+    for (low, high), name, limits, label in zip(
+        model._box,
+        model.variables,
+        (ax.set_xlim, ax.set_ylim),
+        (ax.set_xlabel, ax.set_ylabel),
+        strict=False,
+    ):
+        limits(low - 0.025 * (high - low), high + 0.01 * (high - low))
+        label(math_name(name))
+
+
+def mark(ax: Axes, equilibrium: Equilibrium, position: Any = None) -> None:
+    x, y = equilibrium.state if position is None else position
+    if equilibrium.kind == "saddle":
+        marker, fill, label = "X", "white", "saddle"
+    elif equilibrium.stable is None:
+        marker, fill, label = "D", "#BBBBBB", equilibrium.kind
+    else:
+        marker, fill, label = "o", INK if equilibrium.stable else "white", equilibrium.kind
+    ax.plot(
+        x,
+        y,
+        marker,
+        ms=6.5 if marker == "D" else 8,
+        mfc=fill,
+        mec=INK,
+        mew=1.2,
+        zorder=6,
+        label=label,
+    )
+
+
+def arrow(ax: Axes, states: Array, model: Model, shade: str) -> None:
+    """An arrowhead part of the way along the visible stretch of an orbit."""
+    low, high = model._box.T
+    lengths = np.linalg.norm(np.diff(states / (high - low), axis=0), axis=1)
+    lengths *= ((low <= states[1:]) & (states[1:] <= high)).all(axis=1)
+    if lengths.sum() > 0.05:
+        i = int(np.searchsorted(lengths.cumsum(), min(0.2, lengths.sum() / 2)))
+        style = {
+            "arrowstyle": "-|>",
+            "color": shade,
+            "lw": 0,
+            "mutation_scale": 13,
+            "shrinkA": 0,
+            "shrinkB": 0,
+        }
+        head = ax.annotate("", tuple(states[i + 1]), tuple(states[i]), arrowprops=style)
+        head.set_in_layout(False)
+
+
+def add_legend(ax: Axes, wanted: bool | None) -> None:
+    """A key under the axes, each label once. By default only a figure's sole axes get one.
+
+    In a figure of several panels it goes under the whole figure and serves them all.
+    """
+    figure = ax.get_figure(root=True)
+    assert figure is not None
+    if wanted is False or (wanted is None and len(figure.axes) > 1):
+        return
+    entries: dict[str, Any] = {}
+    for panel in figure.axes:
+        handles, labels = panel.get_legend_handles_labels()
+        entries |= {
+            label: handle
+            for label, handle in zip(labels, handles, strict=True)
+            if label not in entries
+        }
+    figure.legends.clear()
+    if not entries:
+        return
+    if figure.get_layout_engine() is None:
+        figure.set_layout_engine("constrained")
+    columns = 3 if max(map(len, entries)) < 22 else 2
+    figure.legend(
+        entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False
+    )
