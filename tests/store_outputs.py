@@ -1,5 +1,7 @@
 """Run notebooks and store their outputs, so that an unchanged notebook gives an unchanged file."""
 
+import base64
+import io
 import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -7,6 +9,7 @@ from pathlib import Path
 
 import nbformat
 from nbclient import NotebookClient
+from PIL import Image
 from traitlets.config import Config
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
@@ -20,6 +23,13 @@ LAB_SETTINGS = nbformat.v4.new_markdown_cell(
     id="lab-settings",
     metadata={"tags": ["remove-cell"]},
 )
+
+
+def shrink(png: str) -> str:
+    """With a palette of 256 colours a figure looks the same at a third of the size."""
+    image, packed = Image.open(io.BytesIO(base64.b64decode(png))).convert("RGB"), io.BytesIO()
+    image.quantize(256, Image.Quantize.MAXCOVERAGE).save(packed, "png", optimize=True)
+    return base64.b64encode(packed.getvalue()).decode()
 
 
 def store(path: Path) -> Path:
@@ -43,6 +53,8 @@ def store(path: Path) -> Path:
         for output in cell.get("outputs", []):
             # A view points at a widget that died with the kernel; its still figure remains.
             output.get("data", {}).pop(WIDGET_VIEW, None)
+            if "image/png" in output.get("data", {}):
+                output.data["image/png"] = shrink(output.data["image/png"])
     if notebook.cells[0].source != LAB_SETTINGS.source:
         notebook.cells.insert(0, LAB_SETTINGS)
     nbformat.write(notebook, path)

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 import sympy as sp
+from sympy.printing.latex import LatexPrinter
 
 from . import _checks
 from ._parse import parse
@@ -207,7 +208,7 @@ class Model:
     def _repr_latex_(self) -> str:
         left = r"{}_{{\text{{next}}}}" if self._discrete else r"\frac{{d{}}}{{dt}}"
         rows = [
-            f"{left.format('{' + latex(name) + '}')} &= {sp.latex(e, ln_notation=True)}"
+            f"{left.format('{' + latex(name) + '}')} &= {_Printer({'ln_notation': True}).doprint(e)}"
             for name, e in self._equations.items()
         ]
         if self._params:
@@ -243,6 +244,13 @@ class Map(Model):
     """
 
     _discrete = True
+
+
+class _Printer(LatexPrinter):
+    """Writes gains before losses, as an ecologist would."""
+
+    def _as_ordered_terms(self, expr: sp.Expr, order: Any = None) -> list[sp.Expr]:
+        return sorted(expr.as_ordered_terms(), key=lambda term: term.could_extract_minus_sign())
 
 
 def latex(name: str) -> str:

@@ -16,7 +16,21 @@ MAX_EXPONENT = 200
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{
         name: getattr(sp, name)
-        for name in ["exp", "log", "sqrt", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh", "Abs", "sign", "Heaviside"]
+        for name in [
+            "exp",
+            "log",
+            "sqrt",
+            "sin",
+            "cos",
+            "tan",
+            "atan",
+            "sinh",
+            "cosh",
+            "tanh",
+            "Abs",
+            "sign",
+            "Heaviside",
+        ]
     },
     "ln": sp.log,
     "log10": lambda value: sp.log(value, 10),

@@ -85,7 +85,7 @@ def trace_determinant(
         words = {"saddle": (0, -0.35 * top)}
         for side, word in ((-1, "stable"), (1, "unstable")):
             words |= {
-                f"{word}\nspiral": (side * 0.35 * reach, 0.8 * top),
+                f"{word}\nspiral": (side * 0.2 * reach, 0.95 * top),
                 f"{word}\nnode": (side * 0.78 * reach, 0.2 * top),
             }
         ax.set_ylim(

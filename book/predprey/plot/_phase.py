@@ -175,7 +175,7 @@ def _orbit(ax: Axes, model: Model, start: Array, until: float | None) -> None:
         states = sketch(model, start) if until is None else simulate(model, start, until).states
         ax.plot(*states.T, color=INK, lw=0.8, label="orbit")
         _style.arrow(ax, states, model, INK)
-    ax.plot(*start, "s", color=INK, ms=3)
+    ax.plot(*start, "+", color=INK, ms=7, mew=1.2)
 
 
 def _cycle(ax: Axes, model: Model, states: Array, stable: bool | None) -> None:

@@ -79,12 +79,13 @@ def mark(ax: Axes, equilibrium: Equilibrium, position: Any = None) -> None:
     elif equilibrium.stable is None:
         marker, fill, label = "D", "#BBBBBB", equilibrium.kind
     else:
-        marker, fill, label = "o", INK if equilibrium.stable else "white", equilibrium.kind
+        marker = {"node": "s", "corner": "p"}.get(equilibrium.kind.split()[-1], "o")
+        fill, label = INK if equilibrium.stable else "white", equilibrium.kind
     ax.plot(
         x,
         y,
         marker,
-        ms=6.5 if marker == "D" else 8,
+        ms=6.5 if marker in "Ds" else 8,
         mfc=fill,
         mec=INK,
         mew=1.2,
