@@ -28,7 +28,7 @@ LAB_SETTINGS = nbformat.v4.new_markdown_cell(
 def shrink(png: str) -> str:
     """With a palette of 256 colours a figure looks the same at a third of the size."""
     image, packed = Image.open(io.BytesIO(base64.b64decode(png))).convert("RGB"), io.BytesIO()
-    image.quantize(256, Image.Quantize.MAXCOVERAGE).save(packed, "png", optimize=True)
+    image.quantize(256, Image.Quantize.MEDIANCUT).save(packed, "png", optimize=True)
     return base64.b64encode(packed.getvalue()).decode()
 
 

@@ -47,7 +47,7 @@ class Attractor(Tabular):
 
 
 def attractor(model: Model, kind: str, states: Array, period: float | None = None) -> Attractor:
-    absent = (np.abs(states) < 1e-9 * model._scale).all(axis=0) & model._populations
+    absent = (np.abs(states) < 1e-9 * model._scale).all(axis=0) & np.array(model._populations)
     return Attractor(kind, states, tuple(np.array(model.variables)[absent].tolist()), period, model)
 
 
@@ -67,7 +67,7 @@ def near(model: Model, states: Array, radius: float) -> Region:
 
 
 def trap(model: Model, equilibrium: Equilibrium) -> Region:
-    """The largest ellipse found in which the Lyapunov function of the linearisation keeps falling."""
+    """An ellipse in which the Lyapunov function of the linearisation keeps falling."""
     centre, scale, n = equilibrium.state[:, None], model._scale[:, None], len(equilibrium.state)
     if equilibrium.kind == "corner":
         return near(model, centre.T, 1e-6)

@@ -30,9 +30,12 @@ class Batch:
         self.u, self.t, self.h = self.u[:, wanted], self.t[wanted], self.h[wanted]
 
     def states(self, u: Array) -> Array:
-        grown = np.exp(np.clip(u, LOG_FLOOR, 300))
         if self.log.all():
-            return self.scale * grown
+            lift = np.maximum(
+                0, LOG_FLOOR / 2 - u.max(axis=0)
+            )  # keeps the ratio of tiny populations
+            return self.scale * np.exp(np.clip(u + lift, LOG_FLOOR, 300))
+        grown = np.exp(np.clip(u, LOG_FLOOR, 300))
         return self.scale * np.where(self.log, grown, np.where(self.clamped, np.maximum(u, 0), u))
 
     def velocity(self, u: Array) -> Array:

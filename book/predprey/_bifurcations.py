@@ -8,6 +8,7 @@ import numpy as np
 from ._continuation import Axis, Path
 from ._cycle_survey import CycleSurvey
 from ._model import Model, require_model
+from ._periodic import Periodic, RoughPeriodic
 from ._progress import Report, progress
 from ._steady import Steady, is_stable
 from ._survey import Finding, Survey, spanning
@@ -24,9 +25,9 @@ class Point(Tabular):
             "heteroclinic", "flip" or "neimark-sacker".
         value: The value of the parameter.
         state: The equilibrium; for a cycle, a point on it; for a loop, a saddle on it.
-        coefficient: For a Hopf, flip or Neimark–Sacker point, negative when it is supercritical;
-            0 when it is degenerate; otherwise None. It uses a unit eigenvector q with ⟨p, q⟩ = 1, and for a Hopf point the
-            factor 1/2ω. Its size depends on the units, its sign does not.
+        coefficient: For a Hopf, flip or Neimark–Sacker point, negative when it is supercritical
+            and 0 when it is degenerate; otherwise None. It uses a unit eigenvector q with
+            ⟨p, q⟩ = 1, and for a Hopf point the factor 1/2ω. Only its sign is free of the units.
         period: For a map, the period of the orbit that bifurcates; 1 otherwise.
     """
 
@@ -104,7 +105,7 @@ class Diagram(Tabular):
 
 
 def bifurcations(model: Model, parameter: str, bounds: Any) -> Diagram:
-    """The branches of equilibria and cycles as `parameter` runs over (low, high), and their bifurcations.
+    """The equilibria, cycles and bifurcations as `parameter` runs over `bounds`, (low, high).
 
     No starting guess is needed. For a map the cycles are those born at flips, up to period 8.
     A branch that cannot be followed gives a warning that says where.
@@ -143,13 +144,13 @@ def bifurcations(model: Model, parameter: str, bounds: Any) -> Diagram:
 
 
 def explore_axis(
-    model: Model, axis: Axis, searches: list[float] | None, report: Report
+    model: Model, axis: Axis, searches: list[float] | None, report: Report, rough: bool = False
 ) -> tuple[Survey, CycleSurvey]:
-    """Survey an axis, searching for cycles at the positions `searches`; with None, ignore cycles."""
+    """Survey an axis, searching for cycles at the positions `searches`, or with None not at all."""
     survey = Survey(model, axis)
     with np.errstate(all="ignore"):
         survey.steady_branches(lambda done: report(0.2 * done))
-        cycles = CycleSurvey(survey)
+        cycles = CycleSurvey(survey, RoughPeriodic if rough else Periodic)
         if searches is not None and model._discrete:
             survey.doubled_branches()
         elif searches is not None and len(model.variables) == 2:
@@ -190,7 +191,7 @@ def _steady_branch(path: Path, axis: Axis) -> Branch:
 
 
 def _tidy(path: Path, stable: Array) -> Array:
-    """Rounding decides stability at a bifurcation; call it stable if a neighbour is, so lines meet."""
+    """Rounding decides stability at a bifurcation; side with a stable neighbour, so lines meet."""
     special = {id(node) for _, node in path.events + path.ends}
     on_point = np.array([id(node) in special for node in path.nodes])
     beside = np.pad(stable & ~on_point, 1)
@@ -198,7 +199,9 @@ def _tidy(path: Path, stable: Array) -> Array:
 
 
 def _cycle_branch(path: Path, axis: Axis, born: dict[int, Finding]) -> Branch:
-    stable = _tidy(path, np.array([node.tests["cycle-fold"] < 0 for node in path.nodes]))
+    stable = _tidy(
+        path, np.array([node.tests["cycle-fold"] < -path.problem.noise for node in path.nodes])
+    )
     rows = [
         (
             node.p[axis.index],

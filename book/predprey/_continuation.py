@@ -76,6 +76,7 @@ class Problem:
     max_step = 0.03
     min_step = 1e-10
     kink_step = 1e-6
+    max_reshaping = 0.06
     tolerance = 1e-11  # of located points
     step_tolerance = 1e-10  # of the other nodes
     noise = 1e-10  # a test this small has no sign
@@ -202,13 +203,20 @@ def _step(problem: Problem, node: Node, bend: Array, step: float) -> tuple[Node 
         or np.abs(np.clip(new.z, *problem.box.T) - new.z).max() > 1e-12
     ):
         return None, False
+    # The orientation reverses only at a branch point, or after a jump to a neighbouring curve.
+    if step > 2e-4 and not outside.any() and _orientation(new) * _orientation(node) < 0:
+        return None, False
     return new, bool(outside.any())
 
 
+def _orientation(node: Node) -> float:
+    return float(np.linalg.slogdet(np.vstack([node.jacobian, node.tangent]))[0])
+
+
 def _next_step(problem: Problem, old: Node, new: Node, step: float) -> float:
-    turn = math.acos(min(1.0, old.tangent @ new.tangent))
+    turn = math.acos(min(1.0, float(old.tangent @ new.tangent)))
     wanted = step * (min(2.0, 0.6 * MAX_TURN / (turn + 1e-12)) if turn < MAX_TURN else 1)
-    careful = step * 0.06 / (np.abs(new.shape - old.shape).max() + 1e-12)
+    careful = step * problem.max_reshaping / (np.abs(new.shape - old.shape).max() + 1e-12)
     # Creep up on the zeros of tests, so that two close ones are not stepped over together.
     for name, value in new.tests.items():
         before = old.tests[name]
@@ -219,7 +227,7 @@ def _next_step(problem: Problem, old: Node, new: Node, step: float) -> float:
 
 def _follow_one_way(problem: Problem, start: Node) -> Path:
     path, node = Path(problem, [start], [], []), start
-    step, bend, wary, end = problem.max_step / 8, np.zeros(len(start.z)), 0, ""
+    step, bend, wary, end = problem.max_step / 4, np.zeros(len(start.z)), 0, ""
     while not end:
         room = np.where(node.tangent > 0, problem.box[:, 1] - node.z, node.z - problem.box[:, 0])
         heading = np.abs(node.tangent) > 1e-6
@@ -268,11 +276,16 @@ def _passes(a: Node, b: Node, start: Node) -> bool:
 
 
 def _record_events(path: Path, a: Node, b: Node) -> None:
-    found = [
-        (name, _locate(path.problem, a, b, lambda n, name=name: n.tests[name]))  # type: ignore[misc]
-        for name, value in b.tests.items()
-        if value * a.tests[name] < 0 and max(abs(value), abs(a.tests[name])) > path.problem.noise
-    ]
+    found, noise = [], path.problem.noise
+    for name, value in b.tests.items():
+        if abs(value) <= noise:
+            continue
+        if abs(a.tests[name]) > noise and value * a.tests[name] < 0:
+            found.append((name, _locate(path.problem, a, b, lambda n, name=name: n.tests[name])))  # type: ignore[misc]
+        elif abs(a.tests[name]) <= noise and len(path.nodes) > 1:
+            # One node on a zero is a crossing; a run of them is a degenerate stretch.
+            earlier = path.nodes[-2].tests[name]
+            found += [(name, a)] if abs(earlier) > noise and value * earlier < 0 else []
     found.sort(key=lambda event: float(np.linalg.norm(event[1].z - a.z)))
     path.events += found
     for _, node in found:

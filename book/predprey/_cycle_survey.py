@@ -1,10 +1,12 @@
 """Add the branches of limit cycles to a survey of a planar flow."""
 
+import contextlib
 import itertools
 from collections.abc import Callable
 
 import numpy as np
 from matplotlib.path import Path as Polygon
+from scipy.optimize import brentq
 
 from ._continuation import Node, Path, correct, follow, holding, near_polyline, warn_stalled
 from ._cycle_search import SMALLEST, Search, anchors
@@ -21,8 +23,9 @@ from ._system import Array
 class CycleSurvey:
     """Starts cycle branches at Hopf points, then searches for those that touch none."""
 
-    def __init__(self, survey: Survey) -> None:
-        self.survey, self.model = survey, survey.model
+    def __init__(self, survey: Survey, problem: type[Periodic]) -> None:
+        self.survey, self.model, self.problem = survey, survey.model, problem
+        self.stalls: list[Node] = []
         self.paths: list[Path] = []
         self.births = [f for f in survey.findings if f.kind.endswith("hopf")]
         self.born: dict[int, Finding] = {}  # by the id of the node at which a branch ends there
@@ -39,17 +42,16 @@ class CycleSurvey:
                 warn_stalled("The cycle born at a Hopf point", hopf.problem, hopf.node)
 
     def _leave(self, hopf: Finding) -> None:
-        problem = Periodic(self.model, [self.survey.axis], hopf.node.state)
-        # From a corner the branch sets off at a slant, on a side that is not known.
-        for offset in (0, 3e-4, -3e-4, 3e-3, -3e-3) if hopf.coefficient is None else (0,):
-            z = np.array([3 * SMALLEST, hopf.node.z[-1] + offset])
-            node = correct(problem, z, holding(z, 0), None, problem.tolerance)
-            if node and abs(node.z[-1] - z[-1]) < 0.05 and abs(node.tests["cycle-fold"]) > 1e-9:
-                if 0 <= node.z[-1] <= 1:
-                    self._follow(problem, node)
-                else:
-                    self.born[id(hopf)] = hopf
-                return
+        problem = self.problem(self.model, [self.survey.axis], hopf.node.state)
+        z = np.array([3 * SMALLEST, hopf.node.z[-1]])
+        if hopf.coefficient is None:
+            z[1] = _slant(problem, z)
+        node = correct(problem, z, holding(z, 0), None, problem.tolerance)
+        if node and abs(node.z[-1] - z[-1]) < 0.05:
+            if 0 <= node.z[-1] <= 1:
+                self._follow(problem, node)
+            else:
+                self.born[id(hopf)] = hopf
 
     def _equilibria(self, q: float) -> tuple[Model, list[Array]]:
         model = self.survey.at(q)
@@ -83,7 +85,7 @@ class CycleSurvey:
 
     def _start(self, anchor: Array, height: float, q: float, backward: bool) -> None:
         problem, z = (
-            Periodic(self.model, [self.survey.axis], anchor, backward),
+            self.problem(self.model, [self.survey.axis], anchor, backward),
             np.array([height, q]),
         )
         node = correct(problem, z, holding(z, 1), None, problem.tolerance)
@@ -106,7 +108,19 @@ class CycleSurvey:
             elif reason == "stalled" and not (
                 self._end_in_loop(nodes) or self._change_anchor(node)
             ):
-                warn_stalled("A branch of cycles", problem, node)
+                self._stall(problem, node)
+
+    def _stall(self, problem: Periodic, end: Node) -> None:
+        """In a canard explosion neither direction of time can follow the cycles, but if a stable
+        and an unstable branch both end at one parameter value, they meet there in a fold."""
+        warn_stalled("A branch of cycles", problem, end)
+        folds = [f.node for f in self.survey.findings if f.kind == "cycle-fold"]
+        if all(abs(fold.z[-1] - end.z[-1]) > 3e-6 for fold in folds):
+            for other in self.stalls:
+                opposite = other.tests["cycle-fold"] * end.tests["cycle-fold"] < 0
+                if opposite and abs(other.z[-1] - end.z[-1]) < 3e-6:
+                    self.survey.add(Finding("cycle-fold", problem, end, "cycle-fold"))
+        self.stalls.append(end)
 
     def _attach(self, node: Node) -> None:
         def distance(hopf: Finding) -> float:
@@ -160,6 +174,21 @@ class CycleSurvey:
                 self.paths = known + self.paths
                 return len(self.paths) > len(known)
         return False
+
+
+def _slant(problem: Periodic, z: Array) -> float:
+    """Where a small cycle lies beside a discontinuous Hopf point: its branch leaves at a slant."""
+
+    def gain(q: float) -> float:
+        node = problem.evaluate(np.array([z[0], q]), None)
+        return node.residual[0] if node else np.nan
+
+    at_corner = gain(z[1])
+    for offset in np.outer(np.geomspace(1e-5, 0.05, 8), [1, -1]).ravel():
+        if gain(z[1] + offset) * at_corner < 0:
+            with contextlib.suppress(ValueError):  # a lap in between may be undefined
+                return float(brentq(gain, z[1], z[1] + offset, xtol=1e-8))
+    return float(z[1])
 
 
 def _outline(node: Node) -> Array:

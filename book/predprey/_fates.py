@@ -1,5 +1,7 @@
 """Follow many orbits until each is caught by an attractor."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ._attractors import Attractor, Region, attractor, exit_attractor, near, trap
@@ -13,14 +15,14 @@ from ._progress import Report
 from ._simulate import HUGE, iterate, step_map
 from ._system import Array
 
-CHUNK = 8_192  # orbits at a time: small enough to stay in the cache, so time grows linearly
+CHUNK = 5_000  # orbits at a time: small enough to stay in the cache, so time grows linearly
 MAX_FLOW_STEPS = 6_000
 MAX_MAP_STEPS = 16_000
 FAR = 1e12  # times the window
 
 
 class Catalogue:
-    """The attractors found so far. Label i < n is the extinction of variable i, and n is divergence."""
+    """The attractors found so far. Label i < n is the extinction of variable i; n is divergence."""
 
     def __init__(self, model: Model) -> None:
         self.model, self.n = model, len(model.variables)
@@ -53,7 +55,7 @@ class Catalogue:
         return labels
 
     def creeping(self, before: Array, after: Array) -> Array:
-        """Label the orbits that are still closing in on a doubtful equilibrium in every variable."""
+        """Label the orbits that are closing in on a doubtful equilibrium in every variable."""
         labels, scale = np.full(after.shape[1], -1), self.model._scale[:, None]
         for label, state in self.doubtful.items():
             old, new = (np.abs(x - state[:, None]) / scale for x in (before, after))
@@ -110,18 +112,20 @@ def flow_fates(model: Model, starts: Array, report: Report) -> tuple[list[Attrac
             catalogue.add(
                 attractor(model, "cycle", cycle.states, cycle.period), _tube(model, cycle, others)
             )
+    return _in_chunks(catalogue, _flow_chunk, starts, report)
+
+
+def _in_chunks(
+    catalogue: Catalogue, fates: Callable[[Catalogue, Array], Array], starts: Array, report: Report
+) -> tuple[list[Attractor], Array]:
     labels = np.full(starts.shape[1], -1)
     for first in range(0, len(labels), CHUNK):
-        part = slice(first, first + CHUNK)
-        labels[part] = _flow_chunk(
-            catalogue,
-            starts[:, part],
-            lambda done, first=first: report((first + done) / len(labels)),
-        )  # type: ignore[misc]
+        labels[first : first + CHUNK] = fates(catalogue, starts[:, first : first + CHUNK])
+        report(min(1, (first + CHUNK) / len(labels)))
     return catalogue.ordered(labels)
 
 
-def _flow_chunk(catalogue: Catalogue, starts: Array, report: Report) -> Array:
+def _flow_chunk(catalogue: Catalogue, starts: Array) -> Array:
     model = catalogue.model
     batch = Batch(Chart(model), starts)
     labels, active = np.full(starts.shape[1], -1), np.arange(starts.shape[1])
@@ -149,7 +153,6 @@ def _flow_chunk(catalogue: Catalogue, starts: Array, report: Report) -> Array:
         going = (fate < 0) & ~spent
         batch.keep(going)
         active, suspect, since, earlier = active[going], suspect[going], since[going], x[:, going]
-        report(len(labels) - len(active))
         if not active.size:
             break
     return labels
@@ -174,12 +177,7 @@ def _exits(batch: Batch, velocity: Array) -> Array:
 
 
 def map_fates(model: Model, starts: Array, report: Report) -> tuple[list[Attractor], Array]:
-    catalogue = Catalogue(model)
-    labels = np.full(starts.shape[1], -1)
-    for first in range(0, len(labels), CHUNK):
-        labels[first : first + CHUNK] = _map_chunk(catalogue, starts[:, first : first + CHUNK])
-        report(first / len(labels))
-    return catalogue.ordered(labels)
+    return _in_chunks(Catalogue(model), _map_chunk, starts, report)
 
 
 def _map_chunk(catalogue: Catalogue, x: Array) -> Array:

@@ -5,6 +5,7 @@ keeps its digits when it is tiny.
 """
 
 import math
+import operator
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -75,12 +76,20 @@ class Orbit:
         self._axes = list(
             zip(chart.scale.tolist(), chart.log.tolist(), self.model._populations, strict=True)
         )
+        self._scales, self._all_log = chart.scale.tolist(), bool(chart.log.all())
         self._linear = [
             i for i, (_, log, population) in enumerate(self._axes) if population and not log
         ]
         self.sides = self.system.sides(chart.to_state(u[: self.n]), self.p)
 
     def state(self, u: Sequence[float]) -> list[float]:
+        if self._all_log:
+            u = u[: self.n]
+            if min(u) > LOG_FLOOR and max(u) < 300:
+                return list(map(operator.mul, self._scales, map(math.exp, u)))
+            # When all populations are too small for a float, their ratios may still matter.
+            lift = max(0.0, LOG_FLOOR / 2 - max(u))
+            u = [v + lift for v in u]
         return [
             s * math.exp(v if LOG_FLOOR < v < 300 else math.copysign(300, v))
             if log

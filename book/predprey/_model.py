@@ -148,7 +148,7 @@ class Model:
 
     @functools.cached_property
     def _scale(self) -> Array:
-        """A typical size of each variable. Tolerances are relative to it, so units do not matter."""
+        """A typical size of each variable. Tolerances are relative to it, so units drop out."""
         return np.abs(self._box).max(axis=1)
 
     def _samples(self, count: int) -> Array:
@@ -207,8 +207,9 @@ class Model:
 
     def _repr_latex_(self) -> str:
         left = r"{}_{{\text{{next}}}}" if self._discrete else r"\frac{{d{}}}{{dt}}"
+        printer = _Printer({"ln_notation": True})
         rows = [
-            f"{left.format('{' + latex(name) + '}')} &= {_Printer({'ln_notation': True}).doprint(e)}"
+            f"{left.format('{' + latex(name) + '}')} &= {printer.doprint(e)}"
             for name, e in self._equations.items()
         ]
         if self._params:

@@ -33,7 +33,8 @@ class Periodic(Problem):
     kink_step = 2e-3
     tolerance = 2e-8
     step_tolerance = 2e-6
-    noise = 1e-7
+    noise = 3e-7
+    accuracy = 1e-10  # of each lap
 
     def __init__(
         self, model: Model, axes: Sequence[Axis], anchor: Array, backward: bool = False
@@ -49,29 +50,33 @@ class Periodic(Problem):
             return None
         ray = Ray(self.chart, found[0], p, self.varied, found[1])
         backward = near.data.lap.log_multiplier > 1 if near else self.backward
-        lap = ray.lap(height, backward, 1e-10 if height > 0.02 else 1e-12)
+        lap = ray.lap(height, backward, self.accuracy if height > 0.02 else 1e-12)
         if lap is None or not math.isfinite(lap.period) or lap.end <= 0:
             return None
         # Dividing by the height removes the anchor itself as a solution.
         gain = (lap.end - height) / height
         slopes = np.append(lap.slope - 1 - gain, lap.drift * self.slopes(z)) / height
-        states = self.chart.to_state(lap.points)
-        node = Node(
-            z,
-            np.array([gain]),
-            slopes[None],
-            p,
-            ray.state(height),
-            data=Turn(found[0], lap, states),
-        )
+        sign, states = -1 if backward else 1, self.chart.to_state(lap.points)
+        node = Node(z, sign * np.array([gain]), sign * slopes[None], p, ray.state(height))
+        node.data = Turn(found[0], lap, states)
         # On a cycle this is the log multiplier; the division cancels the error of a node near one.
         contraction = math.log(max(lap.slope / (1 + gain), 1e-300))
-        node.tests["cycle-fold"] = -contraction if backward else contraction
-        node.shape = np.concatenate([states.min(axis=0), states.max(axis=0)]) / np.tile(
-            self.chart.scale, 2
-        )
+        node.tests["cycle-fold"] = sign * contraction
+        node.shape = np.ravel([states.min(axis=0), states.max(axis=0)] / self.chart.scale)
         node.limits["far"] = 20 - np.abs(node.shape).max()
         return node
+
+
+class RoughPeriodic(Periodic):
+    """Long strides, for when only the bifurcations matter and they will be refined."""
+
+    max_step = 0.25
+    max_reshaping = 0.3
+    min_step = 5e-6
+    tolerance = 1e-6
+    step_tolerance = 1e-4
+    noise = 2e-5
+    accuracy = 1e-8
 
 
 @dataclass(frozen=True)

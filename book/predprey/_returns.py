@@ -151,6 +151,8 @@ class Ray:
                 x, y = point = orbit.u[:2].tolist()
                 if orbit.extinctions or not (bottom[0] < x < top[0] and bottom[1] < y < top[1]):
                     return None
+                if max(x, y) < -60 and self.chart.log.all():  # both are dying out
+                    return None
                 if (x > x0) != right:
                     right = not right
                     if y > y0 or points[-1][1] > y0:
@@ -162,8 +164,8 @@ class Ray:
                 if (x > points[-1][0]) != rising:
                     rising, reversals = not rising, reversals + 1
                 jump = max(abs(point[0] - points[-1][0]), abs(point[1] - points[-1][1]))
-                if detailed or jump > 0.05:
-                    pieces = min(int(jump / 0.05), 50) + (8 if detailed else 1)
+                if detailed or jump > 0.3:
+                    pieces = min(int(jump / 0.1), 50) + (8 if detailed else 1)
                     points += orbit.within_step(pieces)[:-1, :2].tolist()
                 points.append(point)
                 if crossings == 1:

@@ -26,7 +26,7 @@ def faces(model: Model) -> list[Mask]:
 
 
 def balance(model: Model, zero: Mask, sides: Sides | None = None) -> list[sp.Expr]:
-    """For each variable, what vanishes at a steady state: per capita where the axis is invariant."""
+    """For each variable, what vanishes at a steady state; per capita if its axis is invariant."""
     system = model._system
     face = {x: sp.S.Zero for x, is_zero in zip(system.x, zero, strict=True) if is_zero}
     rows = []
@@ -67,7 +67,7 @@ def solve_small(matrix: Array, right: Array) -> Array:
 
 @np.errstate(all="ignore")
 def newton(residual: Residual, x: Array, floor: Array, positive: Array) -> Array:
-    """The distinct roots reached from the columns of x. `floor` is the smallest size that counts."""
+    """The distinct roots reached from the columns of x. Sizes below `floor` count as small."""
     floor, positive = floor[:, None], positive[:, None]
     found = []
     for iteration in range(70):
@@ -86,10 +86,11 @@ def newton(residual: Residual, x: Array, floor: Array, positive: Array) -> Array
             done |= (moved < 1e-6) & flat
             step[:] = 0
         found.append((x - step)[:, done])
-        limit = np.where(positive & (step > 0), 0.9 * x, 10 * size)
-        x = x - step / np.maximum(1, (np.abs(step) / limit).max(axis=0))
+        step /= np.maximum(1, moved / 10)
+        # Only the population that would go negative is held back, so the others still converge.
+        x = np.where(positive, np.maximum(x - step, 0.1 * x), x - step)
         lost = (positive & (x < 1e-7 * floor)).any(axis=0) | (np.abs(x) > 1e40 * floor).any(axis=0)
-        x = x[:, ~done & ~lost & np.isfinite(x).all(axis=0)]
+        x = x[:, ~done & ~lost & (moved >= 1e-11) & np.isfinite(x).all(axis=0)]
         if not x.size:
             break
     return distinct(np.concatenate(found, axis=1).T, floor[:, 0])
@@ -211,13 +212,13 @@ def derive_box(model: Model) -> Array:
     # A prey-only state bounds the prey, but cycles swing far above a coexistence state.
     inner = states[(states != 0).all(axis=1)].max(axis=0, initial=0)
     tops = np.maximum(1.25 * tops, 2.5 * inner)
-    for i in np.flatnonzero(tops == 0):
+    for i in np.flatnonzero(tops == 0).tolist():
         tops[i] = _turning_size(model, i, tops)
     return np.array([g or (0.0, top) for g, top in zip(given, tops, strict=True)])
 
 
 def _turning_size(model: Model, i: int, tops: Array) -> float:
-    """For a variable that is zero at every steady state: the size at which it turns a rate round."""
+    """For a variable that is zero at every steady state: the size at which it reverses a rate."""
     sizes = np.geomspace(1e-12, 1e15, 271)
     states = np.repeat(np.where(tops > 0, 0.4 * tops, 1.0)[:, None], len(sizes), axis=1)
     states[i] = sizes

@@ -126,7 +126,8 @@ def step_map(model: Model, states: Array, p: Any = None) -> Array:
 def iterate(model: Model, state: Array, steps: int) -> Trajectory:
     system, p = model._system, model._p.tolist()
     function = system.scalar("value", system.piece)
-    states, extinctions, diverged = [state.tolist()], {}, None
+    states, diverged = [state.tolist()], None
+    extinctions: dict[str, float] = {}
     with progress("simulate") as report:
         for step in range(1, steps + 1):
             try:

@@ -19,7 +19,7 @@ def face_of(model: Model, state: Array) -> Mask:
 def balance_at(
     model: Model, state: Array, p: Array, zero: Mask, sides: Sides | None, varied: Sequence[int]
 ) -> tuple[Array, Array]:
-    """The steady-state equations of a face, and their derivatives by free variable and parameter."""
+    """The steady-state equations of a face, and their slopes by free variable and parameter."""
     system = model._system
     free = [i for i, gone in enumerate(zero) if not gone]
 
@@ -35,7 +35,7 @@ def balance_at(
 def settle(
     model: Model, state: Array, p: Array, varied: Sequence[int] = ()
 ) -> tuple[Array, Array] | None:
-    """The equilibrium near `state` at other parameter values, and how it moves with each of them."""
+    """The equilibrium near `state` at other parameter values, and how it moves with each."""
     zero, state = face_of(model, state), state.copy()
     free = ~np.array(zero)
     count, drift = free.sum(), np.zeros((len(state), len(varied)))

@@ -71,7 +71,7 @@ class Survey:
         return model
 
     def add(self, finding: Finding) -> None:
-        """Keep each bifurcation once. Where branches cross, one of them may also turn: that is no fold."""
+        """Keep each bifurcation once. A branch that turns as it crosses another has no fold."""
         for i, other in enumerate(self.findings):
             kinds = {finding.kind, other.kind}
             crossing = kinds == {"fold", "branch"}
@@ -113,7 +113,14 @@ class Survey:
         for state, _ in steady_states(model, density=10):
             self._start(state, model._p, model._system.sides(state, model._p))
 
-    def _start(self, state: Array, p: Array, sides: Sides | None, period: int = 1) -> None:
+    def _start(
+        self,
+        state: Array,
+        p: Array,
+        sides: Sides | None,
+        period: int = 1,
+        normal: Array | None = None,
+    ) -> None:
         problem = Steady(self.model, [self.axis], face_of(self.model, state), sides, period)
         z = problem.pack(state, p)
         orbit = problem.orbit(Node(z, z, z, p, state))
@@ -123,7 +130,8 @@ class Survey:
             alike = (other.zero, other.sides, other.period) == (problem.zero, sides, period)
             if alike and any(lies_on(path, problem.pack(point, p)) for point in orbit):
                 return
-        if node := correct(problem, z, holding(z, -1), None, problem.step_tolerance):
+        normal = holding(z, -1) if normal is None else normal
+        if node := correct(problem, z, normal, None, problem.step_tolerance):
             path = follow(problem, node)
             self.paths.append(path)
             for test, event in path.events:
@@ -135,6 +143,12 @@ class Survey:
         kind, value = "branch" if test.startswith("invasion") else test, None
         if kind in ("hopf", "neimark-sacker") and not rotation(self.model, node.data) > 0:
             return
+        if (
+            kind == "hopf"
+            and (node.state / self.model._scale)[np.array(self.model._invariant)].min(initial=1)
+            < 1e-9
+        ):
+            return  # the trace vanishes with a population, at the end of the branch
         if abs(node.tests[test]) > 1e-4 and test != "branch":
             return  # the test changed sign through a pole or a corner
         if kind in ("hopf", "neimark-sacker", "flip"):
@@ -181,12 +195,12 @@ class Survey:
             elif not model._discrete and min(dets) > 0 and here.trace() * there.trace() < 0:
                 self.add(Finding("discontinuous-hopf", problem, node, corner))
             elif model._discrete and is_stable(model, here) != is_stable(model, there):
-                message = f"A fixed point changes stability on a corner at {problem.where(node)}; this border collision is not analysed."
+                message = f"The border collision at {problem.where(node)} changes a stability."
                 warnings.warn(message, RuntimeWarning, stacklevel=2)
         self._start(node.state, node.p, sides)
 
     def doubled_branches(self) -> None:
-        """For a map: the cycles born at flips, and stable ones whose flip lies outside the range."""
+        """For a map: the cycles born at flips, and stable ones born outside the range."""
         self._leave_flips(0)
         seen = len(self.findings)
         for q in _SAMPLES[[0, -1]]:
@@ -207,12 +221,8 @@ class Survey:
             node, scale = finding.node, self.model._scale
             values, vectors = np.linalg.eig(node.data * scale / scale[:, None])
             direction = vectors[:, np.abs(values + 1).argmin()].real
-            if (
-                np.abs(direction[np.array(self.model._populations) & (node.state == 0)]).max(
-                    initial=0
-                )
-                > 1e-9
-            ):
+            absent = np.array(self.model._populations) & (node.state == 0)
+            if (np.abs(direction[absent]) > 1e-9).any():
                 continue  # every other point of this cycle would be negative
             problem = Steady(
                 self.model, [self.axis], face_of(self.model, node.state), None, 2 * finding.period
@@ -224,7 +234,7 @@ class Survey:
             if start is None:
                 warn_stalled("The doubled cycle", problem, node)
             elif 0 < start.z[-1] < 1:
-                self._start(start.state, start.p, None, problem.period)
+                self._start(start.state, start.p, None, problem.period, normal)
 
 
 def _may_settle_on(model: Model, period: int) -> bool:

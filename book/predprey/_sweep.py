@@ -1,6 +1,7 @@
 """The long-run orbits of a map for many values of one parameter at once."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ._system import Array
 
 @dataclass(frozen=True)
 class Sweep:
-    """`states` is indexed by step, variable and parameter value, and is NaN where the orbit was lost."""
+    """`states` is indexed by step, variable and parameter value; NaN marks a lost orbit."""
 
     values: Array
     states: Array
@@ -34,7 +35,7 @@ def sweep(
     p = [values if name == parameter else np.float64(value) for name, value in model.params.items()]
     system, n = model._system, len(start)
     advance = system.vector(("value", None), system.piece)
-    x = list(np.repeat(start[:, None], len(values), axis=1))
+    x: Any = list(np.repeat(start[:, None], len(values), axis=1))
     lowest, kept = np.array(x), np.empty((keep, n, len(values)))
     tangent, stretch = np.ones_like(lowest), np.zeros(len(values))
     # Only a formula that is 0/0 on an axis needs the slower step that takes the limit.

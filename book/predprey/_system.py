@@ -18,8 +18,8 @@ Sides = tuple[bool, ...]
 Mask = tuple[bool, ...]
 
 MAX_SWITCHES = 20
-_EXTRA = {"expm1": np.expm1, "log1p": np.log1p}
-_expm1, _log1p, _power = sp.symbols("expm1 log1p power", cls=sp.Function)
+_EXTRA = {"expm1": np.expm1, "log1p": np.log1p, "pick": np.where}
+_expm1, _log1p, _power, _pick = sp.symbols("expm1 log1p power pick", cls=sp.Function)
 
 
 class System:
@@ -122,7 +122,7 @@ class System:
     def vector(self, key: Hashable, build: Callable[[], Sequence[Any]]) -> Callable[..., Any]:
         """A function of arrays (x…, p…) that returns a list, with NaN where undefined."""
         if ("vector", key) not in self._compiled:
-            stable = [_stable(e) for e in build()]
+            stable = [_stable(e).replace(sp.Piecewise, _nested_choice) for e in build()]
             self._compiled["vector", key] = self._lambdify(stable, [_EXTRA, "numpy"])
         return self._compiled["vector", key]
 
@@ -191,6 +191,14 @@ def divide(expression: sp.Expr, x: sp.Symbol) -> sp.Expr:
             if (factor.is_Add or factor.is_Piecewise) and factor.xreplace({x: sp.S.Zero}) == 0:
                 return expression / factor * divide(factor, x)
     return expression / x
+
+
+def _nested_choice(*cases: Any) -> sp.Expr:
+    """A Piecewise through numpy.where, which is ten times quicker than SymPy's numpy.select."""
+    result = cases[-1][0]
+    for value, condition in cases[-2::-1]:
+        result = _pick(condition, value, result)
+    return result
 
 
 def _stable(expression: Any) -> sp.Expr:

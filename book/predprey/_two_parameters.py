@@ -70,7 +70,7 @@ class Pinned(Problem):
         super().__init__(base.model, base.axes, base.box[: -len(base.axes)])
         self.base, self.kind, self.test = base, kind, test
         self.costly = isinstance(base, Periodic)
-        self.tolerance = self.step_tolerance = 1e-6 if self.costly else 1e-9
+        self.tolerance = self.step_tolerance = 3e-6 if self.costly else 1e-9
         self.min_step, self.max_step = (5e-4, 0.1) if self.costly else (1e-6, 0.03)
         self.kink_step = 10 * self.min_step
         self._latest: tuple[Array, Array] | None = None
@@ -108,12 +108,12 @@ class Pinned(Problem):
         elif self.test.startswith("corner") and isinstance(self.base, Steady):
             k = int(self.test.split()[1])
             sides = tuple(side != (i == k) for i, side in enumerate(self.base.sides or ()))
-            pair = node.data, jacobian_at(self.model, node.state, node.p, sides)
+            pair: Any = node.data, jacobian_at(self.model, node.state, node.p, sides)
             shift = np.eye(len(node.state)) * self.model._discrete
             measure = np.trace if self.kind.endswith("hopf") else lambda m: np.linalg.det(m - shift)
             node.limits["crossing"] = -float(measure(pair[0]) * measure(pair[1]))
         elif self.costly:
-            node.limits["hopf"] = node.z[0] - 20 * SMALLEST  # smaller folds drown in rounding
+            node.limits["hopf"] = node.z[0] - 5 * SMALLEST  # smaller folds drown in rounding
 
 
 def bifurcation_curves(model: Model, /, **ranges: Any) -> Table[Curve]:
@@ -133,7 +133,8 @@ def bifurcation_curves(model: Model, /, **ranges: Any) -> Table[Curve]:
         raise ValueError(
             "bifurcation_curves needs the ranges of two parameters, as in K=(1, 6), m=(0, 1)."
         )
-    plane, traced = spanning(model, axes), []
+    plane = spanning(model, axes)
+    traced: list[tuple[Finding, Path]] = []
     own = [min(max(model.params[a.name], a.low), a.high) for a in axes]
     through = [
         min(max(a.position(value), 0.0213), 0.9787) for a, value in zip(axes, own, strict=True)
@@ -153,15 +154,12 @@ def bifurcation_curves(model: Model, /, **ranges: Any) -> Table[Curve]:
         for done, (k, q, searches) in enumerate(lines):
             report(done / len(lines))
             line = plane.with_params(**{axes[1 - k].name: axes[1 - k].value(q)})
-            for finding in _findings(line, axes[k], searches):
+            survey, _ = explore_axis(line, axes[k], searches, lambda _: None, rough=True)
+            for finding in survey.findings:
                 if not any(_covers(other, path, finding) for other, path in traced):
                     traced += [(finding, path) for path in _trace(plane, axes, k, finding)]
     curves = [_curve(finding, path) for finding, path in traced if len(path.nodes) > 1]
     return Table(sorted(curves, key=lambda curve: (curve.kind, curve.period)))
-
-
-def _findings(line: Model, axis: Axis, searches: list[float] | None) -> list[Finding]:
-    return explore_axis(line, axis, searches, lambda _: None)[0].findings
 
 
 def _place(problem: Problem, node: Node, with_state: bool) -> Array:
@@ -208,9 +206,9 @@ def _trace(plane: Model, axes: list[Axis], k: int, finding: Finding) -> list[Pat
 
 
 def _at_organising_centre(problem: Problem, end: Node) -> bool:
-    """A curve of loops ends where the loop shrinks to a point, at a Bogdanov–Takens point."""
+    """Curves end where a loop shrinks to a point, or a doubled cycle to its parent."""
     if not isinstance(problem, Loop):
-        return False
+        return end.limits.get("halving", 1) < 5e-3
     return bool(np.abs((end.data[0] - end.state) / problem.model._scale).max() < 0.02)
 
 

@@ -1,4 +1,4 @@
-"""Every model in the book, at its source's parameters. Show one in a notebook to see its equations."""
+"""Every model in the book, at its source's parameters. A notebook shows each as equations."""
 
 from ._model import Flow, Map
 
@@ -132,7 +132,7 @@ host_refuge_allee = Map(
     {"lambda": 4, "c": 1, "Psi": 0.5, "s": 0.5},
     {"x": (0, 50), "y": (0, 25)},
 )
-#: Chapter 5, Külahçıoğlu's (4.2): a share d of prey is safe. d = 0 gives (4.1). The values are ours.
+#: Chapter 5, Külahçıoğlu's (4.2): a share d of prey is safe. d = 0 gives (4.1). Our values.
 prey_refuge = Map(
     {"N": "N + r*N*(1 - N) - (1 - d)*a*N*P", "P": "P + a*P*((1 - d)*N - P)"},
     {"r": 2.4, "a": 1, "d": 0},

@@ -1,9 +1,11 @@
 """Bifurcation diagrams in one parameter and in two."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from scipy.interpolate import PchipInterpolator
 
 from .. import _checks
 from .._bifurcations import Diagram
@@ -86,14 +88,19 @@ def _by_stability(ax: Axes, x: Array, y: Array, stable: Array, shade: str, kind:
     for run in np.split(np.arange(len(solid)), np.flatnonzero(np.diff(solid)) + 1):
         part, steady = slice(run[0], run[-1] + 2), bool(solid[run[0]])
         label = f"{'stable' if steady else 'unstable'} {kind}"
-        ax.plot(
-            x[part],
-            y[part],
-            color=shade,
-            ls=_style.line(steady),
-            lw=2 if steady else 1.3,
-            label=label,
+        # White gaps stop two dashed branches on one line from looking solid.
+        style: dict[str, Any] = (
+            {"lw": 2} if steady else {"lw": 1.3, "ls": "--", "gapcolor": "white", "zorder": 1.9}
         )
+        ax.plot(*_smooth(x[part], y[part]), color=shade, label=label, **style)
+
+
+def _smooth(x: Array, y: Array) -> Array:
+    """More points between the computed ones, without overshooting them."""
+    points = np.column_stack([x, y])
+    steps = np.linalg.norm(np.diff(points, axis=0) / (np.ptp(points, axis=0) + 1e-300), axis=1)
+    along = np.append(0, np.cumsum(steps + 1e-9))
+    return PchipInterpolator(along, points)(np.union1d(along, np.linspace(0, along[-1], 200))).T
 
 
 def _cycle_extent(diagram: Diagram, value: float, state: Array, i: int) -> list[float]:

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from .. import _checks
 from .._cycle_search import Search, anchors
-from .._equilibria import equilibria
+from .._equilibria import Equilibrium, equilibria
 from .._integrate import Chart
 from .._model import Model, require_model
 from .._returns import Ray
@@ -50,8 +50,9 @@ def time_series(
 def trace_determinant(
     model: Model | None = None, *, legend: bool | None = None, ax: Axes | None = None
 ) -> Axes:
-    """The trace–determinant plane with a model's equilibria on it; for a map, the stability triangle."""
-    found, discrete = [], False
+    """The trace–determinant plane with a model's equilibria; for a map, the stable triangle."""
+    found: list[Equilibrium] = []
+    discrete = False
     if model is not None:
         require_model(model, "trace_determinant")
         if len(model.variables) != 2:
@@ -94,8 +95,8 @@ def trace_determinant(
         )
     for word, place in words.items():
         ax.text(*place, word, ha="center", va="center", fontsize=10)
-    for equilibrium, *place in points:
-        _style.mark(ax, equilibrium, place)
+    for equilibrium, *position in points:
+        _style.mark(ax, equilibrium, position)
     ax.set(xlim=(-reach, reach), xlabel="trace", ylabel="determinant")
     _style.add_legend(ax, legend)
     return ax
@@ -114,7 +115,7 @@ def return_map(
 
     Args:
         model: A planar flow.
-        bounds: The (low, high) heights to show; by default, from the equilibrium to the window's top.
+        bounds: The (low, high) heights to show; by default, up to the window's top.
         difference: Whether to subtract the old height, so that cycles are zeros.
         around: A state near the equilibrium to use; needed only if there are several.
         legend: As in `phase_portrait`.
@@ -126,7 +127,8 @@ def return_map(
     centres = [e.state for e in anchors(equilibria(model))]
     if not centres or (len(centres) > 1 and around is None):
         raise ValueError(
-            f"Orbits could circle {len(centres)} equilibria; return_map needs one, or `around=` to choose."
+            f"Orbits could circle {len(centres)} equilibria; return_map needs exactly one, "
+            "or `around=` to choose."
         )
     target = centres[0] if around is None else model._start(around)
     centre = min(centres, key=lambda state: np.abs((state - target) / model._scale).max())

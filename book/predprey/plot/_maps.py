@@ -11,7 +11,7 @@ from .._model import Model, require_model
 from .._simulate import simulate, step_map
 from .._sweep import sweep
 from . import _style
-from ._style import GREY, INK, PREDATOR, PREY, TINTS
+from ._style import GREY, INK, LOSS_TINTS, PREDATOR, PREY
 
 MAX_POINTS = 20_000_000
 MAX_ITERATIONS = 2_000_000_000
@@ -26,7 +26,7 @@ def cobweb(
         raise ValueError("cobweb needs a Map with one variable.")
     orbit = simulate(model, start, _checks.count(steps, "steps", 0, 100_000))
     ax, name = _style.axes(ax), _style.math_name(model.variables[0])
-    x, corners = np.linspace(*model._box[0], 400), orbit.states[:, 0].repeat(2)
+    x, corners = _style.across(model), orbit.states[:, 0].repeat(2)
     ax.plot(x, x, color=GREY, lw=1, label="no change")
     ax.plot(x, step_map(model, x[None])[0], color=PREY, label="the map")
     ax.plot(corners[:-1], np.append(max(0, x[0]), corners[2:]), color=INK, lw=0.8, label="orbit")
@@ -100,7 +100,7 @@ def orbit_diagram(
     edges, half = values.repeat(2), (values[1] - values[0]) / 2
     for lost, shade, label in (
         (result.left, "#D9D9D9", "leaves the quadrant"),
-        (result.diverged, TINTS[1], "diverges"),
+        (result.diverged, LOSS_TINTS[0], "diverges"),
     ):
         if lost.any():
             across = edges + np.tile([-half, half], resolution)
@@ -118,7 +118,8 @@ def orbit_diagram(
         exponent_ax.axhline(0, color=GREY, lw=0.8)
         exponent_ax.plot(values, result.exponents, color=INK, lw=0.9)
         exponent_ax.set(xlim=values[[0, -1]], ylabel="exponent")
-        exponent_ax.set_ylim(bottom=max(exponent_ax.get_ylim()[0], -1.5))
+        shown = np.clip(np.append(np.nan_to_num(result.exponents), 0), -1.5, None)
+        exponent_ax.set_ylim(shown.min() - 0.05, shown.max() + 0.1)
     (exponent_ax or ax).set_xlabel(_style.math_name(parameter))
     _style.add_legend(ax, legend)
     return ax

@@ -1,5 +1,6 @@
 """Pictures of the state space: portraits and basins."""
 
+import itertools
 import warnings
 from collections.abc import Iterable
 from typing import Any
@@ -19,7 +20,7 @@ from .._roots import NotIsolatedError, balance, balance_key
 from .._simulate import simulate
 from .._system import Array
 from . import _style
-from ._style import CYCLE, GREY, INK, SEPARATRIX, TINTS
+from ._style import CYCLE, GREY, INK, LOSS_TINTS, SEPARATRIX, TINTS
 
 
 def phase_portrait(
@@ -91,7 +92,7 @@ def _isolated_equilibria(model: Model) -> list[Equilibrium]:
 
 
 def _phase_line(ax: Axes, model: Model, steady: list[Equilibrium]) -> None:
-    x, name = np.linspace(*model._box[0], 400), _style.math_name(model.variables[0])
+    x, name = _style.across(model), _style.math_name(model.variables[0])
     change = model._system.value(x[None], model._p)[0] - model._discrete * x
     ax.axhline(0, color=GREY, lw=0.8)
     ax.plot(x, change, color=_style.PREY)
@@ -130,7 +131,7 @@ def _nullclines(ax: Axes, model: Model) -> None:
     key = ("nullclines", balance_key(model, interior))
     rates = model._system.evaluate(key, lambda: balance(model, interior), mesh, model._p)
     for i, name in enumerate(model.variables):
-        curves: list[Any] = contour_generator(*mesh, np.ma.masked_invalid(rates[i])).lines(0)
+        curves: Any = contour_generator(mesh[0], mesh[1], np.ma.masked_invalid(rates[i])).lines(0)
         typical = np.nanmedian(np.abs(rates[i]))
         for curve in curves:
             # A sign change through a pole is no nullcline.
@@ -189,17 +190,13 @@ def _cycle(ax: Axes, model: Model, states: Array, stable: bool | None) -> None:
 
 
 def basins(result: Basins, *, legend: bool | None = None, ax: Axes | None = None) -> Axes:
-    """Colour the grid of `pp.basins` by attractor, white where undecided, and draw the attractors."""
+    """The grid of `pp.basins` by attractor: warm where a population is lost, white if undecided."""
     if not isinstance(result, Basins):
         raise ValueError("plot.basins draws the result of pp.basins(model).")
     ax, model = _style.axes(ax), result._model
     planar = len(model.variables) == 2
-    shades = [
-        "#D9D9D9"
-        if a.kind == "extinction" and a is result.attractors[-1]
-        else TINTS[k % len(TINTS)]
-        for k, a in enumerate(result.attractors)
-    ]
+    kept, lost = itertools.cycle(TINTS), itertools.cycle(LOSS_TINTS)
+    shades = [next(lost if a.extinct or not len(a.states) else kept) for a in result.attractors]
     ax.imshow(
         np.atleast_2d(result.labels),
         cmap=ListedColormap(["white", *shades]),

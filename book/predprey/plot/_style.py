@@ -19,7 +19,8 @@ INK = "#222222"
 GREY = "#777777"
 GOLD = "#E69F00"
 PALETTE = (PREY, PREDATOR, CYCLE, SEPARATRIX, GOLD, "#56B4E9", INK)
-TINTS = ("#BFE0F5", "#FBE0B0", "#BDE8D9", "#EBCFE4", "#F7F2B5", "#F3C6AC", "#CFCBEF")
+TINTS = ("#BFE0F5", "#BDE8D9", "#EBCFE4", "#CFCBEF")
+LOSS_TINTS = ("#FBE0B0", "#E8B9A0", "#F7F2B5")
 
 
 def use_style() -> None:
@@ -61,15 +62,14 @@ def line(stable: bool | None) -> str:
 
 def frame(ax: Axes, model: Model) -> None:
     """Show the window with a small margin, so that what lies on an axis stays visible."""
-    for (low, high), name, limits, label in zip(
-        model._box,
-        model.variables,
-        (ax.set_xlim, ax.set_ylim),
-        (ax.set_xlabel, ax.set_ylabel),
-        strict=False,
-    ):
-        limits(low - 0.025 * (high - low), high + 0.01 * (high - low))
-        label(math_name(name))
+    for key, (low, high), name in zip("xy", model._box, model.variables, strict=False):
+        limits = low - 0.025 * (high - low), high + 0.01 * (high - low)
+        ax.set(**{f"{key}lim": limits, f"{key}label": math_name(name)})
+
+
+def across(model: Model) -> Array:
+    """Points at which to draw a function of the first variable."""
+    return np.linspace(model._box[0, 0], model._box[0, 1], 400)
 
 
 def mark(ax: Axes, equilibrium: Equilibrium, position: Any = None) -> None:
