@@ -137,6 +137,14 @@ def test_host_neimark_sacker_point():
     assert points[2].coefficient < 0
 
 
+def test_the_value_of_c_matters():
+    # With Ψ = 1, det J = 1 reads y·exp(y) = (exp(y) + c·x)(1 − exp(−y)), where x = y/(1 − exp(−y)).
+    y = brentq(lambda y: y * np.exp(y) - np.expm1(y) - 0.5 * y, 0.1, 2, xtol=1e-14)
+    (point,) = pp.bifurcations(HOST.with_params(c=0.5), "lambda", (2, 6)).points
+    assert point.value == pytest.approx(np.exp(y) - 0.5 * y / np.expm1(-y), abs=1e-8)
+    assert agrees(point.value, "2.582")
+
+
 def test_a_large_refuge_excludes_the_parasitoid_below_eleven():
     (point,) = pp.bifurcations(HOST.with_params(Psi=0.1), "lambda", (2, 13)).points
     assert (point.kind, point.value) == ("branch", pytest.approx(11, abs=1e-8))
