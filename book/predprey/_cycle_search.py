@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from ._equilibria import Equilibrium
-from ._returns import Lap, Ray
+from ._returns import ESCAPE, Lap, Ray
 
 SMALLEST = 1e-3  # height of the smallest cycle that is looked for
 
@@ -52,6 +52,10 @@ class Search:
             lap = self.lap(height)
             if lap is None or abs(lap.gain) > self.noise:  # otherwise this is a centre
                 samples.append((height, lap))
+        # An orbit that is still winding outwards at the top may be heading for a larger cycle.
+        while samples and (outer := samples[0][1]) and outer.gain > 0 and outer.start < ESCAPE:
+            height = max(outer.start, outer.end) + max(0.5, outer.start / 2)
+            samples.insert(0, (height, self.lap(height)))
         found = []
         for (high, b), (low, a) in itertools.pairwise(samples):
             found += self._refine(low, a, high, b)
@@ -77,13 +81,12 @@ class Search:
         """Could the gain vanish between two heights at which it has the same sign?"""
         clear_to = max(low, a.end) if a else low
         clear_from = min(high, b.end) if b else high
-        width = clear_from - clear_to
-        if width <= 0 or not (a or b):
+        if clear_from <= clear_to or not (a or b):
             return False
         if not (a and b):
             lap = a or b
             assert lap is not None
-            return abs(lap.gain) < 4 * width * max(1, abs(lap.gain_slope))
+            return abs(lap.gain) < 4 * (high - low) * max(1, abs(lap.gain_slope))
         # Per unit of height, the gain is nearly constant close to the anchor.
         ga, gb, span = a.gain / low, b.gain / high, high - low
         rise_a, rise_b = span * (a.gain_slope - ga) / low, span * (b.gain_slope - gb) / high

@@ -100,8 +100,11 @@ class CycleSurvey:
                 return
         path = follow(problem, start)
         self.paths.append(path)
+        # At a centre a whole family of cycles has multiplier 1, and none of them is a fold.
+        centres = [hopf.node.z[-1] for hopf in self.births if hopf.coefficient == 0]
         for test, node in path.events:
-            self.survey.add(Finding(test, problem, node, test))
+            if all(abs(node.z[-1] - q) > 10 * problem.step_tolerance for q in centres):
+                self.survey.add(Finding(test, problem, node, test))
         for (reason, node), nodes in zip(path.ends, (path.nodes[::-1], path.nodes), strict=False):
             if reason == "edge" and node.z[0] < 2 * SMALLEST:
                 self._attach(node)

@@ -73,6 +73,9 @@ class Orbit:
         self.t = self._epoch = self._clock = 0.0
         self.extinctions: dict[int, float] = {}
         self.failure = ""
+        self._smallest = (
+            1e-30  # the size down to which populations that are not logs keep their digits
+        )
         self._axes = list(
             zip(chart.scale.tolist(), chart.log.tolist(), self.model._populations, strict=True)
         )
@@ -196,7 +199,7 @@ class Orbit:
         relative = np.full(len(self.u), self.tolerance)
         relative[self.n + 1 :] *= self.slack
         absolute = relative.copy()
-        absolute[self._linear] *= 1e-30
+        absolute[self._linear] *= self._smallest
         if not all(map(math.isfinite, velocity(0, self.u))):
             raise ValueError
         solver = self._solver = LSODA(
@@ -210,6 +213,7 @@ class Orbit:
         )
         watch = self._watcher() if self.sides else None
         before = watch(self.u) if watch else []
+        count, checkpoint = 0, self.t
         while solver.status == "running":
             solver.step()
             if solver.status == "failed" or not math.isfinite(sum(solver.y.tolist())):
@@ -222,6 +226,11 @@ class Orbit:
                 before = after
             if self._linear:
                 restart |= self._reach_axis(velocity)
+                if not (count := count + 1) % 500 and self._smallest < 1:
+                    # Rounding in the equations may be larger than the digits we ask for.
+                    if abs(self.t - checkpoint) < 1e-4 * abs(self.t):
+                        self._smallest, restart = self._smallest * 1e6, True
+                    checkpoint = self.t
             if abs(solver.t - solver.t_old) <= 1e-12 * abs(solver.t):
                 restart |= self._collapse(velocity)
             if solver.status == "finished" and self._clock == solver.t:

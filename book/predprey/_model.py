@@ -169,10 +169,28 @@ class Model:
             on_axis = self._system.value(states, self._p)[i]
             states[i] = 1e-100
             beside = np.abs(self._system.value(states, self._p)[i]) < 1e-25
-            found.append(
-                population and bool(np.where(np.isnan(on_axis), beside, on_axis == 0).all())
-            )
+            vanishes = population and bool(np.where(np.isnan(on_axis), beside, on_axis == 0).all())
+            found.append(vanishes and not self._has_case_on_axis(i))
         return tuple(found)
+
+    def _has_case_on_axis(self, i: int) -> bool:
+        """Might a case that no sample met, a short pulse of stocking say, act where x_i is zero?"""
+        system = self._system
+        if not system.switches:
+            return False
+        rate = system.field[i].xreplace({system.x[i]: sp.S.Zero})
+        if not rate.has(sp.Piecewise):
+            return False
+        known = {
+            x: sp.Dummy(positive=True)
+            for x, yes in zip(system.x, self._populations, strict=True)
+            if yes
+        }
+        return bool(
+            rate.xreplace(known | dict(zip(system.p, map(sp.Float, self._p), strict=True))).has(
+                sp.Piecewise
+            )
+        )
 
     def _refuse_jumps(self) -> None:
         system, p = self._system, self._p

@@ -156,7 +156,8 @@ class Loop(Problem):
 
 def passages(model: Model, nodes: list[Node], candidates: list[Array]) -> list[Passage]:
     """The equilibria that the last cycles of a branch close in on, in the order they are passed."""
-    last, earlier = nodes[-1].data, nodes[max(len(nodes) - 9, 0)].data
+    before_end = [n for n in nodes if np.abs(n.z - nodes[-1].z).max() > 5e-4] or nodes[:1]
+    last, earlier = nodes[-1].data, before_end[-1].data
     if last.lap.period <= earlier.lap.period:
         return []
     found = []

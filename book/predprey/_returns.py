@@ -146,12 +146,13 @@ class Ray:
         points = [orbit.u[:2].tolist()]
         right = rightwards if height else points[0][0] > x0
         crossings, reversals, rising = 0, 0, rightwards
+        all_log = bool(self.chart.log.all())
         with quiet_solver():
             for _ in orbit.steps(MAX_STEPS):
                 x, y = point = orbit.u[:2].tolist()
                 if orbit.extinctions or not (bottom[0] < x < top[0] and bottom[1] < y < top[1]):
                     return None
-                if max(x, y) < -60 and self.chart.log.all():  # both are dying out
+                if all_log and max(x, y) < -60:  # both are dying out
                     return None
                 if (x > x0) != right:
                     right = not right
@@ -164,7 +165,7 @@ class Ray:
                 if (x > points[-1][0]) != rising:
                     rising, reversals = not rising, reversals + 1
                 jump = max(abs(point[0] - points[-1][0]), abs(point[1] - points[-1][1]))
-                if detailed or jump > 0.3:
+                if detailed or (jump > 0.3 and max(x, y) < 3 and (min(x, y) > -3 or all_log)):
                     pieces = min(int(jump / 0.1), 50) + (8 if detailed else 1)
                     points += orbit.within_step(pieces)[:-1, :2].tolist()
                 points.append(point)

@@ -80,9 +80,8 @@ def newton(residual: Residual, x: Array, floor: Array, positive: Array) -> Array
         done = (moved < 1e-11) & solved
         # At a double root rounding keeps the step near 1e-8 for ever.
         if iteration == 69:
-            flat = (
-                np.abs(value) <= 1e-4 * np.abs(residual(x + 1e-3 * size)[0]) + 1e-8 * terms
-            ).all(axis=0)
+            beside = np.minimum(*(np.abs(residual(x + h * size)[0]) for h in (1e-3, -1e-3)))
+            flat = (np.abs(value) <= 1e-4 * beside + 1e-12 * terms).all(axis=0)
             done |= (moved < 1e-6) & flat
             step[:] = 0
         found.append((x - step)[:, done])
