@@ -39,9 +39,10 @@ def test_reads_what_was_meant(text, meant):
     assert read(text).doit() == meant
 
 
-@pytest.mark.parametrize(
-    "name", ["N", "S", "E", "I", "O", "Q", "beta", "gamma", "lambda", "zeta", "pi", "e", "in", "None", "α", "λ", "h₂", "x0", "p0"]
-)
+CLAIMED = "N S E I O Q beta gamma lambda zeta pi e in None α λ h₂ x0 p0"
+
+
+@pytest.mark.parametrize("name", CLAIMED.split())
 def test_any_name_is_a_parameter(name):
     model = pp.Flow({"x": f"{name} - x"}, {name: 3})
     assert pp.equilibria(model)[0].state == pytest.approx([3])

@@ -11,7 +11,7 @@ from ._model import Model, require_model
 from ._periodic import Periodic, RoughPeriodic
 from ._progress import Report, progress
 from ._steady import Steady, is_stable
-from ._survey import Finding, Survey, spanning
+from ._survey import SAMPLES, Finding, Survey, spanning
 from ._system import Array
 from ._tables import Row, Table, Tabular
 
@@ -121,7 +121,7 @@ def bifurcations(model: Model, parameter: str, bounds: Any) -> Diagram:
         own = axis.low < model.params[axis.name] < axis.high
         hints = [axis.position(model.params[axis.name])] if own else []
         survey, cycles = explore_axis(
-            spanning(model, [axis]), axis, [*np.linspace(0.0031, 0.9973, 7), *hints], report
+            spanning(model, [axis]), axis, [*SAMPLES[[1, 4, 6, 8, 11, 13, 16]], *hints], report
         )
     branches = [_steady_branch(path, axis) for path in survey.paths if len(path.nodes) > 1]
     branches += [

@@ -73,12 +73,13 @@ class Node:
 class Problem:
     """Equations in z, whose last components are the positions on the parameter axes."""
 
-    max_step = 0.03
+    max_step = 0.05
     min_step = 1e-10
     kink_step = 1e-6
     max_reshaping = 0.06
     tolerance = 1e-11  # of located points
     step_tolerance = 1e-10  # of the other nodes
+    aim = 0.0  # the tolerance of the correction in progress; evaluations need be no better
     noise = 1e-10  # a test this small has no sign
 
     def __init__(self, model: Model, axes: Sequence[Axis], box: Any) -> None:
@@ -123,7 +124,7 @@ def correct(
     problem: Problem, guess: Array, normal: Array | None, near: Node | None, tolerance: float
 ) -> Node | None:
     """Newton's method from `guess`, within the plane through it that has the given normal."""
-    z, previous = guess, 1.0
+    z, previous, problem.aim = guess, 1.0, tolerance
     for _ in range(12):
         node = problem.evaluate(z, near)
         if node is None or not (

@@ -15,7 +15,7 @@ from ._integrate import Chart
 from ._model import Model
 from ._periodic import Loop, Periodic, passages
 from ._returns import Lap, Ray
-from ._roots import NotIsolatedError, steady_states
+from ._roots import NotIsolatedError
 from ._survey import Finding, Survey
 from ._system import Array
 
@@ -54,11 +54,10 @@ class CycleSurvey:
                 self.born[id(hopf)] = hopf
 
     def _equilibria(self, q: float) -> tuple[Model, list[Array]]:
-        model = self.survey.at(q)
         try:
-            return model, [state for state, _ in steady_states(model, density=10)]
+            return self.survey.steady_at(q)
         except NotIsolatedError:
-            return model, []
+            return self.survey.at(q), []
 
     def _search(self, q: float) -> None:
         model, states = self._equilibria(q)

@@ -5,7 +5,6 @@ keeps its digits when it is tiny.
 """
 
 import math
-import operator
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -87,11 +86,8 @@ class Orbit:
 
     def state(self, u: Sequence[float]) -> list[float]:
         if self._all_log:
-            u = u[: self.n]
-            if min(u) > LOG_FLOOR and max(u) < 300:
-                return list(map(operator.mul, self._scales, map(math.exp, u)))
             # When all populations are too small for a float, their ratios may still matter.
-            lift = max(0.0, LOG_FLOOR / 2 - max(u))
+            lift = max(0.0, LOG_FLOOR / 2 - max(u[: self.n]))
             u = [v + lift for v in u]
         return [
             s * math.exp(v if LOG_FLOOR < v < 300 else math.copysign(300, v))
@@ -125,7 +121,22 @@ class Orbit:
                 values[i] *= factor
             return combine(values, point) if combine else values
 
-        return velocity
+        if not (self._all_log and self.n == 2):
+            return velocity
+        sx, sy = self._scales
+
+        def planar(t: float, u: Array) -> list[float]:
+            """The usual case spelt out, because most of a diagram's time is spent here."""
+            point = u.tolist()
+            if not (LOG_FLOOR < point[0] < 300 and LOG_FLOOR < point[1] < 300):
+                return velocity(t, u)
+            try:
+                values = piece(sx * math.exp(point[0]), sy * math.exp(point[1]), *p)
+            except UNDEFINED:
+                return velocity(t, u)
+            return combine(values, point) if combine else values
+
+        return planar
 
     def _watcher(self) -> Callable[[Array], list[float]]:
         """The switches, signed to be positive on this piece, then their rates of change."""

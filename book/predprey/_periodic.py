@@ -28,11 +28,12 @@ class Turn:
 class Periodic(Problem):
     """Fixed points of the return map. z is the height, then the parameters; data is a `Turn`."""
 
-    max_step = 0.08
+    max_step = 0.12
+    max_reshaping = 0.09
     min_step = 5e-7
     kink_step = 2e-3
     tolerance = 2e-8
-    step_tolerance = 2e-6
+    step_tolerance = 1e-5
     noise = 3e-7
     accuracy = 1e-10  # of each lap
 
@@ -50,7 +51,10 @@ class Periodic(Problem):
             return None
         ray = Ray(self.chart, found[0], p, self.varied, found[1])
         backward = near.data.lap.log_multiplier > 1 if near else self.backward
-        lap = ray.lap(height, backward, self.accuracy if height > 0.02 else 1e-12)
+        # Near a multiplier of 1 every digit counts, whatever the aim.
+        delicate = near is None or abs(near.tests.get("cycle-fold", 0)) < 0.01
+        accuracy = self.accuracy if delicate else max(self.accuracy, min(self.aim / 200, 1e-7))
+        lap = ray.lap(height, backward, accuracy * min(1, max(10 * height, 0.01)))
         if lap is None or not math.isfinite(lap.period) or lap.end <= 0:
             return None
         # Dividing by the height removes the anchor itself as a solution.

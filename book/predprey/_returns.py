@@ -110,7 +110,7 @@ class Ray:
             (-1e9 if backward else 1e9) * height / speed,
             tolerance=tolerance,
             p=self.p,
-            slack=1e-6 / tolerance,
+            slack=1e-5 / tolerance,
             extras=(f"lap {self.varied}", self._integrands),
             combine=combine if units else None,
         )

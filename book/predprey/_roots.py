@@ -66,11 +66,13 @@ def solve_small(matrix: Array, right: Array) -> Array:
 
 
 @np.errstate(all="ignore")
-def newton(residual: Residual, x: Array, floor: Array, positive: Array) -> Array:
+def newton(
+    residual: Residual, x: Array, floor: Array, positive: Array, iterations: int = 70
+) -> Array:
     """The distinct roots reached from the columns of x. Sizes below `floor` count as small."""
     floor, positive = floor[:, None], positive[:, None]
     found = []
-    for iteration in range(70):
+    for iteration in range(1, iterations + 1):
         value, slope = residual(x)
         size = np.abs(x) + floor
         step = solve_small(slope, value)
@@ -79,7 +81,7 @@ def newton(residual: Residual, x: Array, floor: Array, positive: Array) -> Array
         solved = (np.abs(value) <= 1e-8 * terms).all(axis=0)
         done = (moved < 1e-11) & solved
         # At a double root rounding keeps the step near 1e-8 for ever.
-        if iteration == 69:
+        if iteration == iterations:
             beside = np.minimum(*(np.abs(residual(x + h * size)[0]) for h in (1e-3, -1e-3)))
             flat = (np.abs(value) <= 1e-4 * beside + 1e-12 * terms).all(axis=0)
             done |= (moved < 1e-6) & flat
@@ -105,7 +107,7 @@ def distinct(points: Array, floor: Array) -> Array:
     return np.array(kept).reshape(-1, len(floor))
 
 
-def face_roots(model: Model, zero: Mask, guesses: Array, floor: Array) -> Array:
+def face_roots(model: Model, zero: Mask, guesses: Array, floor: Array, iterations: int) -> Array:
     """The steady states, as rows, whose only zero populations are those in `zero`."""
     system, free = model._system, np.flatnonzero(~np.array(zero))
 
@@ -123,7 +125,7 @@ def face_roots(model: Model, zero: Mask, guesses: Array, floor: Array) -> Array:
         return rows[: free.size], rows[free.size :].reshape(free.size, free.size, -1)
 
     positive = np.array(model._invariant)[free]
-    roots = newton(residual, guesses, floor[free], positive)
+    roots = newton(residual, guesses, floor[free], positive, iterations)
     # Where a per-capita rate vanishes on an axis too, Newton creeps up to the axis.
     roots = roots[~(positive & (roots < 1e-6 * floor[free])).any(axis=1)]
     roots[~positive & (np.abs(roots) < 1e-9 * floor[free])] = 0
@@ -166,26 +168,27 @@ def _origin_is_steady(model: Model) -> bool:
 
 
 def _search(
-    model: Model, guesses: Callable[[Array], Array], floor: Array
+    model: Model, guesses: Callable[[Array], Array], floor: Array, iterations: int = 70
 ) -> list[tuple[Array, Mask]]:
     found = []
     for zero in faces(model):
         if not all(zero):
-            roots = face_roots(model, zero, guesses(~np.array(zero)), floor)
+            roots = face_roots(model, zero, guesses(~np.array(zero)), floor, iterations)
             found += [(root, zero) for root in roots]
         elif _origin_is_steady(model):
             found.append((np.zeros(len(zero)), zero))
     return found
 
 
-def steady_states(model: Model, density: int = 24) -> list[tuple[Array, Mask]]:
-    """Every steady state in the window, with its face."""
+def steady_states(model: Model, quick: bool = False) -> list[tuple[Array, Mask]]:
+    """Every steady state in the window, with its face. A quick search may miss multiple roots."""
+    density, iterations = (10, 25) if quick else (24, 70)
     box, scale = model._box, model._scale
 
     def guesses(free: Array) -> Array:
         return starts(box[free], density if free.sum() == 2 else 8 * density)
 
-    found = _search(model, guesses, 1e-3 * scale)
+    found = _search(model, guesses, 1e-3 * scale, iterations)
     return [(state, zero) for state, zero in found if inside(state, box)]
 
 

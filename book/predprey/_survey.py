@@ -28,7 +28,7 @@ from ._system import Array, Sides
 
 MAX_DOUBLED_PERIOD = 8
 # Round fractions of a range are just where bifurcations tend to be, so samples avoid them.
-_SAMPLES = np.concatenate([[1.1e-4, 0.0113], (np.arange(14) + 0.5377) / 14, [0.9891, 1 - 1.3e-4]])
+SAMPLES = np.concatenate([[1.1e-4, 0.0113], (np.arange(14) + 0.5377) / 14, [0.9891, 1 - 1.3e-4]])
 
 
 @dataclass
@@ -52,7 +52,7 @@ def spanning(model: Model, axes: Sequence[Axis]) -> Model:
     typical = at(0.4817)
     if len(model._given_window) == len(model.variables):
         return typical
-    boxes = np.array([at(q)._box for q in _SAMPLES[1::2]])
+    boxes = np.array([at(q)._box for q in SAMPLES[1::2]])
     bounds = zip(boxes[:, :, 0].min(axis=0), boxes[:, :, 1].max(axis=0), strict=True)
     return typical._with_window(dict(zip(model.variables, bounds, strict=True)))
 
@@ -64,11 +64,18 @@ class Survey:
         self.model, self.axis = model, axis
         self.paths: list[Path] = []
         self.findings: list[Finding] = []
+        self._steady: dict[float, tuple[Model, list[Array]]] = {}
 
     def at(self, q: float) -> Model:
         model = self.model.with_params(**{self.axis.name: self.axis.value(q)})
         model._invariant = self.model._invariant
         return model
+
+    def steady_at(self, q: float) -> tuple[Model, list[Array]]:
+        if q not in self._steady:
+            model = self.at(q)
+            self._steady[q] = model, [state for state, _ in steady_states(model, quick=True)]
+        return self._steady[q]
 
     def add(self, finding: Finding) -> None:
         """Keep each bifurcation once. A branch that turns as it crosses another has no fold."""
@@ -93,13 +100,13 @@ class Survey:
 
     def steady_branches(self, report: Callable[[float], None]) -> None:
         refusals = []
-        for done, q in enumerate(_SAMPLES):
+        for done, q in enumerate(SAMPLES):
             try:
                 self._seed_at(q)
             except NotIsolatedError as error:
                 refusals.append(error)
-            report(done / len(_SAMPLES))
-        if len(refusals) > len(_SAMPLES) / 2:
+            report(done / len(SAMPLES))
+        if len(refusals) > len(SAMPLES) / 2:
             raise refusals[0]
         # A short branch may lie wholly between two samples, but it starts at a branch point.
         for finding in self.findings:
@@ -109,8 +116,8 @@ class Survey:
                     self._seed_at(beside)
 
     def _seed_at(self, q: float) -> None:
-        model = self.at(q)
-        for state, _ in steady_states(model, density=10):
+        model, states = self.steady_at(q)
+        for state in states:
             self._start(state, model._p, model._system.sides(state, model._p))
 
     def _start(
@@ -203,7 +210,7 @@ class Survey:
         """For a map: the cycles born at flips, and stable ones born outside the range."""
         self._leave_flips(0)
         seen = len(self.findings)
-        for q in _SAMPLES[[0, -1]]:
+        for q in SAMPLES[[0, -1]]:
             model = self.at(q)
             for period in (2, 4, MAX_DOUBLED_PERIOD):
                 for cycle in (

@@ -30,6 +30,7 @@ def sweep(
     steps: int,
     keep: int,
     exponents: bool = False,
+    careful: bool = False,
 ) -> Sweep:
     """Iterate `steps` times and keep the last `keep`; the largest exponent uses the second half."""
     p = [values if name == parameter else np.float64(value) for name, value in model.params.items()]
@@ -38,9 +39,6 @@ def sweep(
     x: Any = list(np.repeat(start[:, None], len(values), axis=1))
     lowest, kept = np.array(x), np.empty((keep, n, len(values)))
     tangent, stretch = np.ones_like(lowest), np.zeros(len(values))
-    # Only a formula that is 0/0 on an axis needs the slower step that takes the limit.
-    on_axes = (np.where(np.arange(n)[:, None] == i, 0, lowest + 0.01) for i in range(n))
-    careful = any(np.isnan(system.value(states, p)).any() for states in on_axes)
     for step in range(steps):
         if exponents and step >= steps // 4:
             slopes = system.jacobian(np.where(np.equal(x, 0), 1e-100, x), p)
@@ -56,8 +54,12 @@ def sweep(
         for row, value in zip(lowest, x, strict=True):
             np.fmin(row, value, out=row)
         if step >= steps - keep:
-            kept[step - steps + keep] = np.broadcast_arrays(*x, values)[:n]
+            for i, value in enumerate(x):
+                kept[step - steps + keep, i] = value
     left = (lowest[np.array(model._populations)] < 0).any(axis=0)
+    if not careful and (np.isnan(kept).any(axis=(0, 1)) & ~left & (lowest == 0).any(axis=0)).any():
+        # The formula was 0/0 on an axis, so start again with the slower step that takes the limit.
+        return sweep(model, parameter, values, start, steps, keep, exponents, careful=True)
     diverged = ~left & ~(np.abs(kept) < HUGE).all(axis=(0, 1))
     kept[:, :, left | diverged] = np.nan
     largest = (

@@ -27,7 +27,7 @@ from ._normal_forms import coefficient
 from ._periodic import Loop, Periodic
 from ._progress import progress
 from ._steady import BranchPoint, Steady, rotation
-from ._survey import Finding, spanning
+from ._survey import SAMPLES, Finding, spanning
 from ._system import Array
 from ._tables import Row, Table, Tabular
 
@@ -143,7 +143,7 @@ def bifurcation_curves(model: Model, /, **ranges: Any) -> Table[Curve]:
         (k, q, searches)
         for k in (0, 1)
         for q, searches in (
-            (through[1 - k] + 1.7e-4, [0.0031, 0.3371, 0.6689, 0.9973, through[k]]),
+            (through[1 - k] + 1.7e-4, [*SAMPLES[[1, 6, 11, 16]], through[k]]),
             (0.0013, []),
             (0.9983, []),
             (0.3371, None),

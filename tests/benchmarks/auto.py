@@ -40,7 +40,7 @@ DSMIN=1e-7, RL0={low}, RL1={high}
 
 @dataclass(frozen=True)
 class Case:
-    """AUTO needs a start: an equilibrium at the `start` value, on the branch that has the points."""
+    """AUTO needs a start: we give it the coexistence state at the value `start`."""
 
     model: str
     parameter: str
@@ -136,7 +136,7 @@ def _cycle_points(
         known = [*known, last[0]]
         found.append(("heteroclinic", last[0]))
     for kind, _, (value, *_) in rows:
-        # AUTO also flags a fold where a branch turns round at a Hopf point or stands still at a loop.
+        # AUTO also flags a fold where a branch turns at a Hopf point or stands still at a loop.
         if KINDS.get(kind % 10) == "cycle-fold" and min(abs(value - k) for k in known) > 1e-5:
             found.append(("cycle-fold", value))
             known = [*known, value]

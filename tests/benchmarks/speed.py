@@ -57,7 +57,7 @@ def in_new_process(script: str) -> float:
 
 
 def diagram() -> dict[str, float]:
-    """From equations to the diagram of chapter 2, with nothing compiled beforehand on either side."""
+    """From equations to the diagram of chapter 2, with nothing compiled beforehand."""
     (case,) = [case for case in auto.CASES if case.model == "cooperation"]
     fortran = auto.source(case)
     pairs = [
@@ -115,21 +115,33 @@ def basins() -> dict[str, float]:
 
 
 def orbit_diagram() -> dict[str, float]:
-    """1,000 values of d by 2,000 steps, without the drawing."""
-    model, values = pp.models.saturation_refuge, np.linspace(0, 0.95, 1000)
-    step = plain_function(model, "d")
+    """1,000 values of d by 2,000 steps, without the drawing.
 
-    def loop() -> None:
+    One loop calls the very function that the sweep calls. The other calls a faster twin, which
+    uses the math module and has the fixed parameters folded in.
+    """
+    model, values = pp.models.saturation_refuge, np.linspace(0, 0.95, 1000)
+    same, twin = (
+        model._system.vector(("value", None), model._system.piece),
+        plain_function(model, "d"),
+    )
+
+    def loop(step: Callable[..., list[float]], parameters: Callable[[float], list[float]]) -> None:
         for d in values.tolist():
-            x, y, kept = 0.2, 0.2, []
+            x, y, p, kept = 0.2, 0.2, parameters(d), []
             for n in range(2000):
-                x, y = step(x, y, d)
+                x, y = step(x, y, *p)
                 if n >= 1850:
                     kept.append(x)
 
     ours = seconds(lambda: sweep(model, "d", values, np.array([0.2, 0.2]), 2000, 150), 7)
-    theirs = seconds(loop, 3)
-    return {"ours, s": ours, "loop, s": theirs, "times faster": theirs / ours}
+    plain = seconds(lambda: loop(same, lambda d: list((model.params | {"d": d}).values())), 3)
+    tuned = seconds(lambda: loop(twin, lambda d: [d]), 3)
+    return {
+        "ours, s": ours,
+        "times faster than the same function": plain / ours,
+        "times faster than its tuned twin": tuned / ours,
+    }
 
 
 def build() -> dict[str, float]:

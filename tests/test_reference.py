@@ -1,0 +1,43 @@
+"""The reference pages say what the code and the tests do."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+import predprey as pp
+from predprey import _checks, _cycles, _parse, _simulate, _system
+
+ROOT = Path(__file__).parents[1]
+SOURCES = ["mitchell", "mcgee", "seo_kot", "lee_rahman", "kulahcioglu"]
+
+
+def page(name):
+    return (ROOT / "book" / "reference" / f"{name}.md").read_text("utf-8")
+
+
+@pytest.mark.parametrize(("chapter", "source"), list(enumerate(SOURCES, 1)))
+def test_every_difference_names_a_test_that_exists(chapter, source):
+    rows = [row for row in page("differences").splitlines() if row.startswith(f"| {chapter} |")]
+    tests = (ROOT / "tests" / "sources" / f"test_{source}.py").read_text("utf-8")
+    assert rows
+    for row in rows:
+        assert f"def {row.split('`')[-2]}(" in tests
+
+
+def test_the_stated_limits_are_the_real_ones():
+    stated = [int(n.replace(",", "")) for n in re.findall(r"\| ([\d,]+) \|$", page("api"), re.M)]
+    assert stated == [
+        _parse.MAX_LENGTH,
+        _parse.MAX_NESTING,
+        _parse.MAX_EXPONENT,
+        _system.MAX_SWITCHES,
+        _checks.MAX_RESOLUTION,
+        _checks.MAX_STEPS,
+        _cycles.MAX_PERIOD,
+        _simulate.MAX_SOLVER_STEPS,
+    ]
+
+
+def test_every_public_name_is_documented():
+    assert set(re.findall(r":: predprey\.([^\W_]\w*)$", page("api"), re.M)) == set(pp.__all__)
