@@ -33,7 +33,7 @@ class Periodic(Problem):
     min_step = 5e-7
     kink_step = 2e-3
     tolerance = 2e-8
-    step_tolerance = 1e-5
+    step_tolerance = 2e-6
     noise = 3e-7
     accuracy = 1e-10  # of each lap
 

@@ -98,6 +98,14 @@ def _mark_captions(app: Sphinx, doctree: nodes.document) -> None:
             paragraph["classes"].append("predprey-caption")
 
 
+def _keep_tags(app: Sphinx, doctree: nodes.document) -> None:
+    """Sphinx puts an equation of several lines in a split environment, which forbids a tag."""
+    for equation in doctree.findall(nodes.math_block):
+        if "\\tag" in (latex := equation.astext()) and not equation.get("nowrap"):
+            equation[:] = [nodes.Text(f"\\[{latex}\\]")]
+            equation["nowrap"] = True
+
+
 def _swap_colons(
     app: Sphinx, what: str, name: str, obj: Any, options: Any, lines: list[str]
 ) -> None:
@@ -138,6 +146,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("config-inited", _configure)
     app.connect("env-before-read-docs", _execute_in_parallel)
     app.connect("doctree-read", _mark_captions)
+    app.connect("doctree-read", _keep_tags)
     for around_napoleon in (400, 600):
         app.connect("autodoc-process-docstring", _swap_colons, priority=around_napoleon)
     app.connect("html-page-context", _drop_thebe, priority=900)

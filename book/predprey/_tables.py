@@ -16,11 +16,11 @@ def text(value: Any) -> str:
         return "yes" if value else "no"
     if isinstance(value, str):
         return value
+    if isinstance(value, np.ndarray) and value.size == 2 and value.imag.all():
+        return f"{text(value[0].real)} ± {text(abs(value[0].imag))}i"
     if np.iterable(value):
         return ", ".join(map(text, value))
-    if np.imag(value):
-        return f"{text(value.real)} {'+' if value.imag > 0 else '-'} {text(abs(value.imag))}i"
-    return f"{np.real(value) + 0.0:.6g}"
+    return f"{value + 0.0:.6g}"
 
 
 class Tabular:

@@ -75,7 +75,7 @@ def trace_determinant(
             "stable\nnode": (0, -0.35),
             "Neimark–Sacker": (0, 1.15),
             "flip": (-1.35, -0.1),
-            "fold or\nbranch": (1.55, -0.15),
+            "fold or\nbranch": (1.3, -0.45),
         }
         ax.set_ylim(
             min([-1.4, *(1.2 * p[2] for p in points)]), max([1.8, *(1.2 * p[2] for p in points)])

@@ -12,7 +12,7 @@ from matplotlib.colors import ListedColormap
 
 from .. import _cycles
 from .._basins import Basins
-from .._equilibria import Equilibrium, equilibria
+from .._equilibria import Equilibrium, classify, equilibria
 from .._model import Model, Window, require_model
 from .._orbits import separatrices as trace_separatrices
 from .._orbits import sketch
@@ -215,7 +215,7 @@ def basins(result: Basins, *, legend: bool | None = None, ax: Axes | None = None
             else np.column_stack([attractor.states, 0 * attractor.states])
         )
         if attractor.kind == "equilibrium":
-            ax.plot(*states.T, "o", color=INK, ms=8, zorder=6)
+            _style.mark(ax, classify(model, attractor.states[0]), states[0])
         elif attractor.kind == "cycle":
             ax.plot(*states.T, "o" if model._discrete else "-", color=CYCLE, lw=2.4, ms=5)
         else:
