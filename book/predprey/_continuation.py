@@ -102,6 +102,9 @@ class Problem:
         """The problem at z, or None where it is undefined. `near` is a neighbour on the curve."""
         raise NotImplementedError
 
+    def first_step(self, start: Node) -> float:
+        return self.max_step / 4
+
     def finish(self, node: Node) -> None:
         """Add whatever is needed only once a node has converged and has its tangent."""
 
@@ -228,7 +231,7 @@ def _next_step(problem: Problem, old: Node, new: Node, step: float) -> float:
 
 def _follow_one_way(problem: Problem, start: Node) -> Path:
     path, node = Path(problem, [start], [], []), start
-    step, bend, wary, end = problem.max_step / 4, np.zeros(len(start.z)), 0, ""
+    step, bend, wary, end = problem.first_step(start), np.zeros(len(start.z)), 0, ""
     while not end:
         room = np.where(node.tangent > 0, problem.box[:, 1] - node.z, node.z - problem.box[:, 0])
         heading = np.abs(node.tangent) > 1e-6

@@ -44,12 +44,17 @@ class Search:
             *(max(self.ray.height(top + abs(top) * extra), edge + extra / 4) for extra in (1, 5)),
         ]
         samples: list[tuple[float, Lap | None]] = []
+        innermost = self.lap(heights[0])
+        cleared = innermost.end if innermost else 0.0
         for height in reversed(heights):
-            # No cycle lies between a lap's start and its end, so its end is a good next start.
+            # No cycle lies between a lap's start and its end.
             last = samples[-1][1] if samples else None
-            if last and last.end < height and height != heights[0]:
+            if height == heights[0]:
+                lap = innermost
+            elif samples and (height < cleared or (last and last.end < height)):
                 continue
-            lap = self.lap(height)
+            else:
+                lap = self.lap(height)
             if lap is None or abs(lap.gain) > self.noise:  # otherwise this is a centre
                 samples.append((height, lap))
         # An orbit that is still winding outwards at the top may be heading for a larger cycle.

@@ -44,6 +44,10 @@ class Periodic(Problem):
         self.chart, self.anchor, self.backward = Chart(model), anchor, backward
         self.varied = [axis.index for axis in axes]
 
+    def first_step(self, start: Node) -> float:
+        # A small cycle changes on the scale of its own size.
+        return min(super().first_step(start), float(start.z[0]))
+
     def evaluate(self, z: Array, near: Node | None) -> Node | None:
         p, height = self.parameters(z), z[0]
         found = settle(self.model, near.data.anchor if near else self.anchor, p, self.varied)

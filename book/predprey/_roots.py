@@ -182,7 +182,7 @@ def _search(
 
 def steady_states(model: Model, quick: bool = False) -> list[tuple[Array, Mask]]:
     """Every steady state in the window, with its face. A quick search may miss multiple roots."""
-    density, iterations = (10, 25) if quick else (24, 70)
+    density, iterations = (10, 20) if quick else (24, 70)
     box, scale = model._box, model._scale
 
     def guesses(free: Array) -> Array:

@@ -123,15 +123,17 @@ class System:
         """A function of arrays (x…, p…) that returns a list, with NaN where undefined."""
         if ("vector", key) not in self._compiled:
             stable = [_stable(e).replace(sp.Piecewise, _nested_choice) for e in build()]
-            self._compiled["vector", key] = self._lambdify(stable, [_EXTRA, "numpy"])
+            self._compiled["vector", key] = self._lambdify(stable, [_EXTRA, np])
         return self._compiled["vector", key]
 
     def _lambdify(self, expressions: list[sp.Expr], modules: list[Any]) -> Callable[..., Any]:
         # Shared subexpressions would be hoisted out of the case that guards them.
         share = not any(e.has(sp.Piecewise) for e in expressions)
         names = sp.numbered_symbols("shared")
-        cse = (lambda e: sp.cse(e, names, list=False)) if share else False
-        return sp.lambdify([*self.x, *self.p], expressions, modules, cse=cse, docstring_limit=0)
+        cse = (lambda e: sp.cse(e, names, order="none", list=False)) if share else False
+        return sp.lambdify(
+            [*self.x, *self.p], expressions, modules, use_imps=False, cse=cse, docstring_limit=0
+        )
 
     def evaluate(self, key: Hashable, build: Callable[[], Sequence[Any]], x: Any, p: Any) -> Array:
         """The expressions at the states `x`, whose first index is the variable."""
