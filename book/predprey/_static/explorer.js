@@ -99,13 +99,14 @@
     };
   }
 
-  // As in the book's other figures: stable is filled, unstable hollow, a saddle a hollow cross,
-  // and where linearisation cannot tell, a grey diamond.
+  // As in the book's other figures: stable is filled, unstable hollow, a node square, a saddle a
+  // hollow cross, and where linearisation cannot tell, a grey diamond.
   function marker(kind, [x, y]) {
     const shape = (style, d) => svg("path", { class: `point ${style}`, d: `M${x} ${y}${d}z` });
     if (kind === "saddle") return shape("", "m0-3l3-3 3 3-3 3 3 3-3 3-3-3-3 3-3-3 3-3-3-3 3-3");
     if (!kind.includes("stable")) return shape("unknown", "m0-6l6 6-6 6-6-6");
-    return shape(kind.startsWith("stable") ? "stable" : "", "m-5 0a5 5 0 0 0 10 0a5 5 0 0 0-10 0");
+    const outline = kind.endsWith("node") ? "m-4.5-4.5h9v9h-9" : "m-5 0a5 5 0 0 0 10 0a5 5 0 0 0-10 0";
+    return shape(kind.startsWith("stable") ? "stable" : "", outline);
   }
 
   function markEquilibria(plot, equilibria, place) {
