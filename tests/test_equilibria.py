@@ -109,3 +109,9 @@ def test_results_show_as_tables():
     found = pp.equilibria(pp.models.logistic_prey)
     assert repr(found).splitlines()[2].split()[:4] == ["0.5", "0.5", "stable", "spiral"]
     assert found._repr_html_().count("<tr>") == 4
+
+
+@pytest.mark.parametrize(("extreme", "root"), [("max", 1), ("min", 5)])
+def test_the_extreme_of_several_arguments(extreme, root):
+    model = pp.Flow({"x": f"1 - {extreme}(x/2, x^2, x/5, x^3/4, x^2/9)"}, window={"x": (0, 9)})
+    assert [e.state[0] for e in pp.equilibria(model)] == pytest.approx([root])

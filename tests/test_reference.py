@@ -32,6 +32,7 @@ def test_the_stated_limits_are_the_real_ones():
         _parse.MAX_NESTING,
         _parse.MAX_EXPONENT,
         _system.MAX_SWITCHES,
+        _system.MAX_NESTED_CORNERS,
         _checks.MAX_RESOLUTION,
         _checks.MAX_STEPS,
         _cycles.MAX_PERIOD,

@@ -18,6 +18,7 @@ Sides = tuple[bool, ...]
 Mask = tuple[bool, ...]
 
 MAX_SWITCHES = 20
+MAX_NESTED_CORNERS = 3  # SymPy's time grows steeply with each level
 _EXTRA = {"expm1": np.expm1, "log1p": np.log1p, "pick": np.where}
 _expm1, _log1p, _power, _pick = sp.symbols("expm1 log1p power pick", cls=sp.Function)
 
@@ -46,8 +47,13 @@ class System:
         switch = self._resolve(difference)
         if switch.is_number:
             return switch > 0
+        if (depth := _case_depth(switch)) >= MAX_NESTED_CORNERS:
+            raise ValueError(f"Corners are nested too deeply; the limit is {MAX_NESTED_CORNERS}.")
         for side, known in self._sides.items():
-            ratio = sp.cancel(switch / known) if not switch.has(sp.Piecewise) else switch / known
+            ratio = switch / known
+            # Cancelling expands powers, which is slow for high ones.
+            if not depth and all(abs(n.exp) < 5 for n in ratio.atoms(sp.Pow) if n.exp.is_number):
+                ratio = sp.cancel(ratio)
             if ratio.is_number:
                 return side > 0 if ratio > 0 else side <= 0
         if len(self.switches) == MAX_SWITCHES:
@@ -73,10 +79,15 @@ class System:
         def choose(difference: sp.Expr, above: Any, below: Any) -> sp.Expr:
             return sp.Piecewise((above, self._above(difference)), (below, True))
 
-        if isinstance(node, sp.Max):
-            return functools.reduce(lambda a, b: choose(a - b, a, b), args)
-        if isinstance(node, sp.Min):
-            return functools.reduce(lambda a, b: choose(a - b, b, a), args)
+        def extreme(best: sp.Expr, *rest: sp.Expr) -> sp.Expr:
+            """Compare in pairs, since SymPy is very slow with a corner inside a switch."""
+            if not rest:
+                return best
+            cases = extreme(best, *rest[1:]), extreme(*rest)
+            return choose(best - rest[0], *(cases if isinstance(node, sp.Max) else cases[::-1]))
+
+        if isinstance(node, sp.Max | sp.Min):
+            return extreme(*args)
         if isinstance(node, sp.Abs):
             return choose(args[0], args[0], -args[0])
         if isinstance(node, sp.sign | sp.Heaviside):
@@ -193,6 +204,10 @@ def divide(expression: sp.Expr, x: sp.Symbol) -> sp.Expr:
             if (factor.is_Add or factor.is_Piecewise) and factor.xreplace({x: sp.S.Zero}) == 0:
                 return expression / factor * divide(factor, x)
     return expression / x
+
+
+def _case_depth(node: Any) -> int:
+    return max(map(_case_depth, node.args), default=0) + isinstance(node, sp.Piecewise)
 
 
 def _nested_choice(*cases: Any) -> sp.Expr:
