@@ -71,8 +71,8 @@ def test_short_orbits_agree(solve, name):
 @pytest.mark.parametrize("name", [name for name in MODELS if len(MODELS[name].variables) == 2])
 def test_nullclines_are_where_a_variable_stands_still(solve, name):
     field = shown_field(MODELS[name])
-    for i, segments in enumerate(solve(MODELS[name], "nullclines")):
-        points = np.reshape(segments, (-1, 2))
+    for i, lines in enumerate(solve(MODELS[name], "nullclines")):
+        points = np.concatenate(lines)
         assert len(points) > 10
         nudges = 1e-3 * field.scale * np.array([[1, 0], [-1, 0], [0, 1], [0, -1]])
         around = np.maximum(points[:, None] + nudges, np.where(field.populations, 1e-12, -np.inf))

@@ -111,3 +111,15 @@ pp.explore(pp.Flow({"x": "a - x", "y": "x - y", "z": "y - z"}, {"a": 1}), a=(0, 
         expect(page.locator(".plane .name")).to_have_text(["x", "z"])
         page.locator(".noUi-handle").press("End")
         expect(page.locator(".predprey-live .status")).to_contain_text("it is at (2, 2, 2)")
+
+
+def test_a_figure_that_may_not_fill_the_screen_outgrows_its_widget(page, served):
+    notebook = new_notebook(cells=[new_code_cell(EXPLORE)], metadata=KERNEL)
+    with lab.opened(page, notebook, served / "full.ipynb"):
+        lab.run_all(page)
+        driver.drawn(page)
+        figure = page.locator(".predprey-live")
+        width = figure.bounding_box()["width"]
+        figure.evaluate("(figure) => (figure.requestFullscreen = undefined)")
+        page.get_by_role("button", name="Full screen").click()
+        assert figure.bounding_box()["width"] > width + 100

@@ -53,6 +53,7 @@ class Explorer(widgets.VBox):
         self.figure.linked = [self.figure.model_id, *(s.model_id for s in self.sliders.values())]
         row = widgets.Box(list(self.sliders.values()), layout={"flex_flow": "row wrap"})
         super().__init__([row, self.figure], layout={"max_width": "700px"})  # as on the site
+        self.add_class("predprey-widget")
 
     def __repr__(self) -> str:
         return repr(self._setup)

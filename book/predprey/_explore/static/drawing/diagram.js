@@ -2,6 +2,7 @@
 
 import { labels } from "./markers.js";
 import { Plot, path } from "./plot.js";
+import { show } from "./shapes.js";
 
 export class DiagramPlot extends Plot {
   constructor() {
@@ -18,7 +19,7 @@ export class DiagramPlot extends Plot {
       [titles[variable], symbols[variable]],
     ];
     if (this.frame([[slider.low, slider.high], range], names)) {
-      this.layers.branches.replaceChildren(
+      show(this.layers.branches, [
         ...strokes.map(({ cycle, stable, points }) =>
           this.lines(
             `branch ${cycle ? "cycle" : `variable-${variable}`} ${stable ? "stable" : "unstable"}`,
@@ -26,22 +27,22 @@ export class DiagramPlot extends Plot {
           ),
         ),
         this.lines("gap", gaps.map(upright)),
-      );
+      ]);
       const places = marks.map(({ value, heights }) =>
         heights.filter((height) => height <= range[1]).map((height) => this.pixel([value, height])),
       );
       const named = marks.flatMap(({ name }, k) =>
         places[k].slice(-1).map((place) => ({ words: name, place })),
       );
-      this.marks.replaceChildren(
+      show(this.marks, [
         ...labels(this, named, places.flat()),
         ...places
           .flat()
           .map(([x, y]) =>
             path("point event", `M${x - 3.5} ${y}a3.5 3.5 0 0 0 7 0a3.5 3.5 0 0 0-7 0z`),
           ),
-      );
+      ]);
     }
-    this.layers.now.replaceChildren(this.lines("mark", [upright(values[slider.index])]));
+    show(this.layers.now, [this.lines("mark", [upright(values[slider.index])])]);
   }
 }

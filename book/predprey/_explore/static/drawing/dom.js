@@ -7,8 +7,12 @@
  * @param {T} node @param {Attributes} attributes @param {(Node | string)[]} children
  */
 export function fill(node, attributes, children = []) {
-  for (const name in attributes) node.setAttribute(name, String(attributes[name]));
-  node.append(...children);
+  for (const name in attributes) {
+    // Even an unchanged attribute would have the browser style the element again.
+    const value = String(attributes[name]);
+    if (node.getAttribute(name) !== value) node.setAttribute(name, value);
+  }
+  if (children.length) node.append(...children);
   return node;
 }
 

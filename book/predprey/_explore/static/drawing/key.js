@@ -1,24 +1,24 @@
 // The entries of a figure's key.
 
 import { isProjected } from "../solving/system.js";
-import { html, svg } from "./dom.js";
 import { marker } from "./markers.js";
 import { point } from "./numbers.js";
 import { path } from "./plot.js";
+import { shape } from "./shapes.js";
 import { describeCycle, describeFate, describeNoEquilibria, tints } from "./words.js";
 
 /** @import { Scene } from "../solving/scene.js" */
 
 const [LINE, DOT, SQUARE] = ["M0 70H220", "M110 70h0", "M0 0H220V140H0z"];
 
-/** @param {string} style @param {string} shape @param {string} words */
-function entry(style, shape, words) {
-  const icon = svg(
+/** @param {string} style @param {string} outline @param {string} words */
+function entry(style, outline, words) {
+  const icon = shape(
     "svg",
     { class: "wide", viewBox: "0 0 220 140", "aria-hidden": true },
-    path(style, shape),
+    path(style, outline),
   );
-  return html("span", {}, icon, words);
+  return shape("span", {}, icon, words);
 }
 
 /** @param {Spec} spec */
@@ -31,22 +31,25 @@ export function keyOfVariables(spec) {
 
 /** @param {Spec} spec @param {number} orbits how many are drawn */
 export function keyOfProjection(spec, orbits) {
-  const [dots, shape] = spec.discrete ? [" dots", DOT] : ["", LINE];
+  const [dots, outline] = spec.discrete ? [" dots", DOT] : ["", LINE];
   return [
-    entry(`orbit transient${dots}`, shape, "first half of the orbit"),
-    entry(`orbit settled${dots}`, shape, "second half"),
+    entry(`orbit transient${dots}`, outline, "first half of the orbit"),
+    entry(`orbit settled${dots}`, outline, "second half"),
     entry("orbit end dots", DOT, "end"),
-    ...(orbits > 1 ? [entry(`orbit former${dots}`, shape, "second half of an earlier orbit")] : []),
-    html("span", {}, describeNoEquilibria(spec, null)),
+    ...(orbits > 1
+      ? [entry(`orbit former${dots}`, outline, "second half of an earlier orbit")]
+      : []),
+    shape("span", {}, describeNoEquilibria(spec, null)),
   ];
 }
 
 /** @param {Scene} scene */
 export function keyOfEquilibria({ system, equilibria }) {
-  if (!equilibria?.length) return [html("span", {}, describeNoEquilibria(system.spec, equilibria))];
+  if (!equilibria?.length)
+    return [shape("span", {}, describeNoEquilibria(system.spec, equilibria))];
   return equilibria.map(({ state, kind }) => {
-    const icon = svg("svg", { viewBox: "0 0 14 14", "aria-hidden": true }, marker(kind, [7, 7]));
-    return html("span", {}, icon, `${kind} at ${point(state)}`);
+    const icon = shape("svg", { viewBox: "0 0 14 14", "aria-hidden": true }, marker(kind, [7, 7]));
+    return shape("span", {}, icon, `${kind} at ${point(state)}`);
   });
 }
 

@@ -17,13 +17,13 @@ const RADIUS = 7;
  */
 export function marker(kind, [x, y]) {
   /** @param {string} style @param {string} d */
-  const shape = (style, d) => path(`point ${style}`, `M${x} ${y}${d}z`);
-  if (kind === "saddle") return shape("", "m0-3l3-3 3 3-3 3 3 3-3 3-3-3-3 3-3-3 3-3-3-3 3-3");
-  if (!kind.includes("stable")) return shape("unknown", "m0-6l6 6-6 6-6-6");
+  const symbol = (style, d) => path(`point ${style}`, `M${x} ${y}${d}z`);
+  if (kind === "saddle") return symbol("", "m0-3l3-3 3 3-3 3 3 3-3 3-3-3-3 3-3-3 3-3-3-3 3-3");
+  if (!kind.includes("stable")) return symbol("unknown", "m0-6l6 6-6 6-6-6");
   const outline = kind.endsWith("node")
     ? "m-4.5-4.5h9v9h-9"
     : "m-5 0a5 5 0 0 0 10 0a5 5 0 0 0-10 0";
-  return shape(kind.startsWith("stable") ? "stable" : "", outline);
+  return symbol(kind.startsWith("stable") ? "stable" : "", outline);
 }
 
 /** @param {Box} a @param {Box} b */

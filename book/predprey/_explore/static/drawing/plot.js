@@ -2,6 +2,7 @@
 
 import { fill, svg, textWidth } from "./dom.js";
 import { clamp, format, rescale, roundUp } from "./numbers.js";
+import { shape, show } from "./shapes.js";
 
 /** @import { Attributes } from "./dom.js" */
 
@@ -17,10 +18,10 @@ const UNSEEN = 0.25 * FINE;
  * @param {Attributes} more
  */
 export const text = (x, y, anchor, words, more = {}) =>
-  svg("text", { x, y, "text-anchor": anchor, ...more }, words);
+  shape("text", { x, y, "text-anchor": anchor, ...more }, words);
 
 /** @param {string} style @param {string} d */
-export const path = (style, d) => svg("path", { class: style, d });
+export const path = (style, d) => shape("path", { class: style, d });
 
 export class Plot {
   /**
@@ -68,9 +69,9 @@ export class Plot {
     const viewBox = [-1, -1, w + 2, h + 2].map((v) => v * FINE).join(" ");
     fill(this.area, { width: w + 2, height: h + 2, viewBox });
     const axes = titles.map((title, i) =>
-      fill(this.axis(i, title), twin && i ? { class: `axis-${i - 1}` } : {}),
+      shape("g", twin && i ? { class: `axis-${i - 1}` } : {}, ...this.axis(i, title)),
     );
-    this.axes.replaceChildren(svg("rect", { class: "frame", width: w, height: h }), ...axes);
+    show(this.axes, [shape("rect", { class: "frame", width: w, height: h }), ...axes]);
     return true;
   }
 
@@ -114,12 +115,8 @@ export class Plot {
       [-h / 2, 12 - this.left],
       [-h / 2, this.width - this.left - 5],
     ][i];
-    return svg(
-      "g",
-      {},
-      ...ticks,
-      text(x, y, "middle", words, { class: "name", transform: `rotate(${i && -90})` }),
-    );
+    const turned = { class: "name", transform: `rotate(${i && -90})` };
+    return [...ticks, text(x, y, "middle", words, turned)];
   }
 
   /** In pixels from the frame's top left corner. @param {number} value @param {number} i */

@@ -2,6 +2,7 @@
 
 import { valuesOf } from "../solving/system.js";
 import { extent, steadyRange } from "./numbers.js";
+import { show } from "./shapes.js";
 import { cross } from "./states.js";
 import { halfway, titleOfRate } from "./words.js";
 
@@ -33,7 +34,6 @@ export function drawProjection(plot, scene, orbits, shown) {
   }
   plot.scene = scene;
   plot.frame(ranges, names);
-  for (const layer of Object.values(plot.layers)) layer.replaceChildren();
 
   /** @param {string} style @param {State[]} points */
   const trace = (style, points) =>
@@ -46,6 +46,8 @@ export function drawProjection(plot, scene, orbits, shown) {
     if (k < orbits.length - 1) return late;
     return [trace("orbit transient", points.slice(0, half + Number(!discrete))), ...late];
   });
-  plot.layers.orbits.append(...drawn, ...plot.measurements(spec, shown));
-  plot.marks.replaceChildren(...plot.visible(shadows[shadows.length - 1][0]).map(cross));
+  drawn.push(...plot.measurements(spec, shown));
+  for (const layer of Object.values(plot.layers))
+    show(layer, layer === plot.layers.orbits ? drawn : []);
+  show(plot.marks, plot.visible(shadows[shadows.length - 1][0]).map(cross));
 }

@@ -4,6 +4,7 @@ import { isProjected } from "../solving/system.js";
 import { textWidth } from "./dom.js";
 import { clamp, extent, format, rescale, steadyRange } from "./numbers.js";
 import { Plot, path, text } from "./plot.js";
+import { show } from "./shapes.js";
 
 const STRIP_GAP = 15;
 
@@ -41,18 +42,18 @@ export class SeriesPlot extends Plot {
   /** @param {number} axis @param {Title} title */
   axis(axis, title) {
     if (!axis || !this.strips.length) return super.axis(axis, title);
-    const node = super.axis(axis, ["", ""]);
+    const parts = super.axis(axis, ["", ""]);
     const room = (this.h + STRIP_GAP) / this.strips.length - 6;
     const fits = this.strips.every(([long]) => textWidth(long, 14) < room);
     this.strips.forEach(([long, short], i) => {
       const [bottom, top] = this.held[i].map((end) => this.offset(this.lift(i, end), 1));
       const turned = { class: "name", transform: "rotate(-90)" };
-      node.append(
+      parts.push(
         text(-(bottom + top) / 2, 12 - this.left, "middle", fits ? long : short, turned),
         path("frame rule", `M0 ${bottom}h${this.w}M0 ${top}h${this.w}`),
       );
     });
-    return node;
+    return parts;
   }
 
   /** @param {Spec} spec @param {Orbit[]} orbits */
@@ -108,6 +109,6 @@ export class SeriesPlot extends Plot {
         sides[i],
       ),
     );
-    this.layers.lines.replaceChildren(...drawn, ...measured);
+    show(this.layers.lines, [...drawn, ...measured]);
   }
 }

@@ -4,6 +4,7 @@ import { valuesOf } from "../solving/system.js";
 import { labels, marker } from "./markers.js";
 import { extent, steadyRange } from "./numbers.js";
 import { FINE, Plot, path } from "./plot.js";
+import { show } from "./shapes.js";
 import { tints, titleOfRate } from "./words.js";
 
 /** @import { Attributes } from "./dom.js" */
@@ -13,6 +14,22 @@ const ARROW_SPACING = 27;
 
 /** The mark of a start. @param {number[]} pixel */
 export const cross = ([x, y]) => path("start", `M${x - 6} ${y}h12M${x} ${y - 6}v12`);
+
+/**
+ * An arrow 12 pixels long, or nothing if it has no direction.
+ * @param {number} x @param {number} y @param {number} across @param {number} down
+ */
+function arrow(x, y, across, down) {
+  const angle = Math.atan2(down, across);
+  if (Number.isNaN(angle)) return "";
+  const cos = FINE * Math.cos(angle);
+  const sin = FINE * Math.sin(angle);
+  /** @param {number} ahead @param {number} aside */
+  const by = (ahead, aside) =>
+    `${Math.round(ahead * cos - aside * sin)} ${Math.round(ahead * sin + aside * cos)}`;
+  const tip = `M${Math.round(FINE * x + 6 * cos)} ${Math.round(FINE * y + 6 * sin)}l`;
+  return tip + by(-12, 0) + tip + by(-3.6, 2.5) + tip + by(-3.6, -2.5);
+}
 
 export class StatePlot extends Plot {
   /** @param {Attributes} attributes */
@@ -39,9 +56,7 @@ export class StatePlot extends Plot {
     const { spec } = scene.system;
     const [changed, framed] = [scene !== this.scene, this.framed];
     this.scene = scene;
-    this.layers.ground.replaceChildren(
-      ...(spec.window.length === 2 ? this.plane(scene) : this.graph(scene)),
-    );
+    show(this.layers.ground, spec.window.length === 2 ? this.plane(scene) : this.graph(scene));
     if (changed || framed !== this.framed) {
       this.drawCurves();
       this.drawBasins(undefined);
@@ -49,18 +64,18 @@ export class StatePlot extends Plot {
     const drawn = orbits.map((orbit, k) =>
       this.orbit(spec, orbit, k < orbits.length - 1 ? "orbit earlier" : "orbit"),
     );
-    this.layers.orbits.replaceChildren(...drawn, ...this.measurements(spec));
+    show(this.layers.orbits, [...drawn, ...this.measurements(spec)]);
 
     const named = (scene.equilibria ?? []).map(({ state, kind }) => ({
       words: kind,
       place: this.pixel(this.place(state)),
     }));
     const starts = this.visible(this.place(orbits[orbits.length - 1].states[0]));
-    this.marks.replaceChildren(
+    show(this.marks, [
       ...labels(this, named, starts),
       ...named.map(({ words, place }) => marker(words, place)),
       ...starts.map(cross),
-    );
+    ]);
   }
 
   /** The pixel of a point, if it lies in the frame. @param {State} point */
@@ -82,11 +97,11 @@ export class StatePlot extends Plot {
       [titles[0], symbols[0]],
       [titles[1], symbols[1]],
     ]);
-    const lines = nullclines.map((segments, i) => {
+    const lines = nullclines.map((pieces, i) => {
       const axis = window[1 - i].map((v) => (i ? [v, 0] : [0, v]));
       return this.lines(
         `nullcline variable-${i}`,
-        system.invariant[i] ? [...segments, axis] : segments,
+        system.invariant[i] ? [...pieces, axis] : pieces,
       );
     });
     return discrete ? lines : [this.arrows(system.field), ...lines];
@@ -99,22 +114,14 @@ export class StatePlot extends Plot {
       Math.min(Math.round(length / ARROW_SPACING), 24),
     );
     const [state, rate] = [new Float64Array(2), new Float64Array(2)];
+    const stretch = [w, -h].map((length, i) => length / (ranges[i][1] - ranges[i][0]));
     let d = "";
     for (let k = 0; k < columns * rows; k++) {
       const x = (((k % columns) + 0.5) / columns) * w;
       const y = ((Math.floor(k / columns) + 0.5) / rows) * h;
       state.set(this.state(x, y));
       field(state, rate);
-      const angle = Math.atan2(
-        (-rate[1] * h) / (ranges[1][1] - ranges[1][0]),
-        (rate[0] * w) / (ranges[0][1] - ranges[0][0]),
-      );
-      if (Number.isNaN(angle)) continue;
-      /** @param {number} length @param {number} turn */
-      const at = (length, turn) =>
-        `${Math.round(FINE * (x + length * Math.cos(angle + turn)))} ${Math.round(FINE * (y + length * Math.sin(angle + turn)))}`;
-      const tip = at(6, 0);
-      d += `M${at(-6, 0)}L${tip}M${at(3.5, 0.8)}L${tip}L${at(3.5, -0.8)}`;
+      d += arrow(x, y, rate[0] * stretch[0], rate[1] * stretch[1]);
     }
     return path("field", d);
   }
@@ -163,13 +170,15 @@ export class StatePlot extends Plot {
 
   drawCurves() {
     const { separatrices = [], cycles = [] } = this.scene?.curves ?? {};
-    this.layers.separatrices.replaceChildren(
-      ...separatrices.map(({ states, incoming }) =>
+    show(
+      this.layers.separatrices,
+      separatrices.map(({ states, incoming }) =>
         this.lines(`separatrix ${incoming ? "incoming" : "outgoing"}`, [states]),
       ),
     );
-    this.layers.cycles.replaceChildren(
-      ...cycles.map(({ states, stable, period }) =>
+    show(
+      this.layers.cycles,
+      cycles.map(({ states, stable, period }) =>
         this.scene?.system.spec.discrete
           ? this.dots(
               period ? "cycle" : "cycle dust",
@@ -182,7 +191,7 @@ export class StatePlot extends Plot {
 
   /** @param {Basins | undefined} basins */
   drawBasins(basins) {
-    if (!basins || !this.scene) return this.layers.basins.replaceChildren();
+    if (!basins || !this.scene) return show(this.layers.basins, []);
     const { fates, columns, cells } = basins;
     const rows = cells.length / columns;
     const outlines = fates.map(() => "");
@@ -200,6 +209,9 @@ export class StatePlot extends Plot {
       }
     }
     const styles = tints(this.scene.system.spec, fates);
-    this.layers.basins.replaceChildren(...outlines.map((d, k) => path(`basin ${styles[k]}`, d)));
+    show(
+      this.layers.basins,
+      outlines.map((d, k) => path(`basin ${styles[k]}`, d)),
+    );
   }
 }

@@ -13,6 +13,7 @@ import {
 import { clamp } from "../drawing/numbers.js";
 import { drawProjection } from "../drawing/projection.js";
 import { SeriesPlot } from "../drawing/series.js";
+import { shape, show } from "../drawing/shapes.js";
 import { StatePlot } from "../drawing/states.js";
 import { describeDiagram, describeOrbit, describeStaleness } from "../drawing/words.js";
 import { stage } from "../solving/scene.js";
@@ -84,7 +85,7 @@ export class Figure {
     this.sceneAt = undefined;
     /** @type {Scene | undefined} */
     this.scene = undefined;
-    this.awake = this.hurried = false;
+    this.awake = this.hurried = this.behind = false;
     if (spec.symbols.length > 2) this.presets.after(planeChooser(this));
     this.load(spec, this.view);
     this.listen();
@@ -98,8 +99,8 @@ export class Figure {
     fill(this.series.node, { "aria-label": `${symbols.join(" and ")} against time` });
     this.node.classList.toggle("is-projected", isProjected(spec));
     this.node.style.setProperty("--strips", String(isProjected(spec) ? symbols.length : 1));
-    const hint = html("span", { class: "hint" }, "Click or tap the first plot to start an orbit.");
-    this.keys.variables.replaceChildren(...keyOfVariables(spec), hint);
+    const hint = shape("span", { class: "hint" }, "Click or tap the first plot to start an orbit.");
+    show(this.keys.variables, [...keyOfVariables(spec), hint]);
     this.shade.hidden = isProjected(spec);
     this.overview.hidden = !diagram;
     if (diagram) {
@@ -245,13 +246,14 @@ export class Figure {
         delay: REST,
       },
     ]);
+    // If the work had to pause, the old picture is greyed, as it no longer holds.
+    this.node.toggleAttribute("data-behind", this.behind);
   }
 
   /** @returns {Work} */
   *drawQuickLayers() {
     const { spec, view, keys } = this;
-    // This shows only if the work is paused: the old picture is then greyed, as it no longer holds.
-    this.node.toggleAttribute("data-behind", true);
+    this.behind = true;
     this.sceneAt ??= stage(spec);
     const scene = (this.scene ??= yield* this.sceneAt(view.values));
     const orbits = [];
@@ -264,13 +266,14 @@ export class Figure {
       this.diagram.draw(spec, spec.diagram, view.values);
       say(this.stale, describeStaleness(spec, view.values));
     }
-    keys.equilibria.replaceChildren(
-      ...(projected ? keyOfProjection(spec, orbits.length) : keyOfEquilibria(scene)),
+    show(
+      keys.equilibria,
+      projected ? keyOfProjection(spec, orbits.length) : keyOfEquilibria(scene),
     );
-    keys.curves.replaceChildren(...keyOfCurves(scene));
-    if (!scene.basins) say(keys.fates, view.shaded ? "Shading the basins…" : "");
+    show(keys.curves, keyOfCurves(scene));
+    if (!scene.basins) show(keys.fates, view.shaded ? ["Shading the basins…"] : []);
     say(this.status, describeOrbit(spec, orbits[orbits.length - 1]));
-    this.node.toggleAttribute("data-behind", false);
+    this.node.toggleAttribute("data-behind", (this.behind = false));
   }
 
   /** @returns {Work} */
@@ -281,7 +284,7 @@ export class Figure {
     yield* scene.findCurves();
     this.hurried = false;
     this.plane.drawCurves();
-    this.keys.curves.replaceChildren(...keyOfCurves(scene));
+    show(this.keys.curves, keyOfCurves(scene));
   }
 
   /** @returns {Work} */
@@ -289,9 +292,9 @@ export class Figure {
     const scene = this.view.shaded ? this.scene : undefined;
     if (scene) yield* scene.findBasins();
     this.plane.drawBasins(scene?.basins);
-    this.keys.fates.replaceChildren(...(scene?.basins ? keyOfBasins(this.spec, scene.basins) : []));
+    show(this.keys.fates, scene?.basins ? keyOfBasins(this.spec, scene.basins) : []);
     if (scene && !scene.basins && !isProjected(this.spec))
-      say(this.keys.fates, "Basins are shaded only where the equilibria are isolated.");
+      show(this.keys.fates, ["Basins are shaded only where the equilibria are isolated."]);
     fill(this.node, { "aria-busy": false });
   }
 }

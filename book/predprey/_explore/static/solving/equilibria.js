@@ -2,7 +2,7 @@
 
 import { CELLS, ticks } from "./nullclines.js";
 import { approaches, classify } from "./stability.js";
-import { replaced, valuesOf } from "./system.js";
+import { valuesOf } from "./system.js";
 
 /** @import { System } from "./system.js" */
 
@@ -56,20 +56,24 @@ function newton({ balance, invariant, scale }, seed, free) {
  * @param {System} system @param {number} i
  */
 function seedsOnAxis(system, i) {
-  const states = ticks(system, i).map((v) =>
-    replaced(
-      system.indices.map(() => 0),
-      i,
-      v,
-    ),
-  );
-  const values = states.map((x) => valuesOf(system.balance, x)[i]);
-  /** @param {number} k */
-  const dips = (k) =>
-    k in values && ![k - 1, k + 1].some((m) => Math.abs(values[m]) < Math.abs(values[k]));
-  /** @param {number} k */
-  const turns = (k) => values[k] * values[k + 1] < 0;
-  return states.filter((_, k) => turns(k) || turns(k - 1) || [k - 1, k, k + 1].some(dips));
+  const [x, out] = [new Float64Array(2), new Float64Array(2)];
+  const places = ticks(system, i);
+  const values = places.map((place) => {
+    x[i] = place;
+    system.balance(x, out);
+    return out[i];
+  });
+  /** @type {Set<number>} */
+  const chosen = new Set();
+  const last = values.length - 1;
+  values.forEach((value, k) => {
+    const [before, after] = [Math.max(k - 1, 0), Math.min(k + 1, last)];
+    const size = Math.abs(value);
+    const dips = !(Math.abs(values[before]) < size || Math.abs(values[after]) < size);
+    if (dips) chosen.add(before);
+    if (dips || value * values[after] < 0) chosen.add(k).add(after);
+  });
+  return [...chosen].map((k) => system.indices.map((j) => (j === i ? places[k] : 0)));
 }
 
 /** @param {System} system */

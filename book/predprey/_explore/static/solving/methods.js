@@ -1,6 +1,6 @@
 // Two ways to take one step of a flow. Plain loops, because a redraw spends most of its time here.
 
-/** @typedef {(u: Float64Array, t: number, out: Float64Array) => void} Velocity */
+/** @typedef {{velocity(u: Float64Array, t: number, out: Float64Array): void}} Flow */
 
 /** @param {number} count @param {number} n */
 const vectors = (count, n) => Array.from({ length: count }, () => new Float64Array(n));
@@ -19,9 +19,9 @@ const ERROR = [71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525,
 
 /** Dormand and Prince's explicit method of order 5. */
 export class Explicit {
-  /** @param {Velocity} velocity @param {number} n */
-  constructor(velocity, n) {
-    this.velocity = velocity;
+  /** @param {Flow} flow @param {number} n */
+  constructor(flow, n) {
+    this.flow = flow;
     this.order = 5;
     this.slopes = vectors(7, n);
     this.slope = this.slopes[6];
@@ -38,13 +38,14 @@ export class Explicit {
     const n = u.length;
     for (let i = 0; i < n; i++) slopes[0][i] = slope[i];
     for (let stage = 0; stage < 6; stage++) {
-      const [weights, point] = [STAGES[stage], stage === 4 ? sixth : next];
+      const weights = STAGES[stage];
+      const point = stage === 4 ? sixth : next;
       for (let i = 0; i < n; i++) {
         let sum = 0;
         for (let k = 0; k <= stage; k++) sum += weights[k] * slopes[k][i];
         point[i] = u[i] + h * sum;
       }
-      this.velocity(point, t + h * MOMENTS[stage], slopes[stage + 1]);
+      this.flow.velocity(point, t + h * MOMENTS[stage], slopes[stage + 1]);
     }
     let turned = 0;
     let moved = 1e-300;
@@ -85,9 +86,9 @@ function invert(rows) {
 
 /** A Rosenbrock method of order 4, for stiff flows that do not depend on time. */
 export class Implicit {
-  /** @param {Velocity} velocity @param {number} n */
-  constructor(velocity, n) {
-    this.velocity = velocity;
+  /** @param {Flow} flow @param {number} n */
+  constructor(flow, n) {
+    this.flow = flow;
     this.order = 4;
     this.stages = vectors(4, n);
     this.matrix = vectors(n, n);
@@ -113,7 +114,7 @@ export class Implicit {
     for (let j = 0; j < n; j++) {
       const nudge = 1e-8 * (1 + Math.abs(u[j]));
       for (let i = 0; i < n; i++) next[i] = u[i] + (i === j ? nudge : 0);
-      this.velocity(next, t, right);
+      this.flow.velocity(next, t, right);
       for (let i = 0; i < n; i++) {
         const entry = (right[i] - slope[i]) / nudge;
         this.fastest = Math.max(this.fastest, Math.abs(entry));
@@ -125,7 +126,7 @@ export class Implicit {
     for (let stage = 0; stage < 4; stage++) {
       if (stage === 1 || stage === 2) {
         for (let i = 0; i < n; i++) next[i] = u[i] + combined(ADVANCE[stage], i);
-        this.velocity(next, t, this.slope);
+        this.flow.velocity(next, t, this.slope);
       }
       const rates = stage ? this.slope : slope;
       for (let i = 0; i < n; i++) right[i] = rates[i] + combined(COUPLING[stage], i) / h;
@@ -139,6 +140,6 @@ export class Implicit {
       next[i] = u[i] + combined(WEIGHTS, i);
       this.error[i] = combined(STIFF_ERROR, i);
     }
-    this.velocity(next, t, this.slope);
+    this.flow.velocity(next, t, this.slope);
   }
 }

@@ -75,7 +75,7 @@ export function stage(spec) {
     const system = yield* systemAt(values);
     if (isProjected(spec)) return new Scene(system, [], null);
     const planar = spec.window.length === 2;
-    const scan = planar ? yield* scanNullclines(system) : { segments: [], seeds: [], shared: 0 };
-    return new Scene(system, scan.segments, yield* findEquilibria(system, scan));
+    const scan = planar ? yield* scanNullclines(system) : { lines: [], seeds: [], shared: 0 };
+    return new Scene(system, scan.lines, yield* findEquilibria(system, scan));
   };
 }

@@ -23,9 +23,8 @@ export class Stepper {
     this.gone = system.indices.map(() => false);
     /** The populations that the last step wiped out. @type {number[]} */
     this.lost = [];
-    this.velocity = this.velocity.bind(this);
-    this.explicit = new Explicit(this.velocity, n);
-    this.implicit = new Implicit(this.velocity, n);
+    this.explicit = new Explicit(this, n);
+    this.implicit = new Implicit(this, n);
     this.direction = 1;
     this.stiffness = 0;
     this.t = this.h = this.taken = 0;
@@ -66,7 +65,9 @@ export class Stepper {
 
   /** @returns {State} */
   state() {
-    return this.system.indices.map((i) => this.x[i]);
+    const state = [];
+    for (let i = 0; i < this.u.length; i++) state.push(this.x[i]);
+    return state;
   }
 
   /**
