@@ -16,7 +16,7 @@ from . import formula as f
 from .corners import Sides
 from .equations import Equations, Function, Slopes
 from .formula import Formula, Op
-from .limits import beside_axes, limit
+from .limits import beside_axes, limit, on_an_axis
 from .reading import Reading
 from .timetable import Timetable
 
@@ -101,11 +101,10 @@ class Dynamics:
     ) -> Array:
         """Where it is singular on an axis, taken just inside the quadrant."""
         matrix = self.jacobian(x, p, sides, varied)
-        if np.isfinite(matrix).all():
+        finite = np.isfinite(matrix)
+        if finite.all() or not on_an_axis(x, ~finite.all(axis=(0, 1))):
             return matrix
-        return np.where(
-            np.isfinite(matrix), matrix, self.jacobian(beside_axes(x), p, sides, varied)
-        )
+        return np.where(finite, matrix, self.jacobian(beside_axes(x), p, sides, varied))
 
     def switch_values(self, x: Array, p: Any = None) -> Array:
         return self._equations.switches()(x, self._p(p))

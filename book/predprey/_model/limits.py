@@ -15,6 +15,11 @@ def beside_axes(x: Array, size: float = tol.NEARER_ZERO) -> Array:
     return np.where(x == 0, size, x)
 
 
+def on_an_axis(x: Array, chosen: Array) -> bool:
+    """Is any chosen state? In a search most NaNs come from overflow, which no limit mends."""
+    return bool((chosen & (x == 0).any(axis=0) & np.isfinite(x).all(axis=0)).any())
+
+
 def approaches(state: Array) -> Array:
     """As columns, points that tend to a state on an axis from different directions."""
     sizes = itertools.product([tol.NEAR_ZERO, tol.NEARER_ZERO], repeat=len(state))
@@ -24,11 +29,11 @@ def approaches(state: Array) -> Array:
 def limit(function: Callable[[Array], Array], x: Array) -> Array:
     """The function's values, with its limit in place of each NaN."""
     values = function(x)
-    if not np.isnan(values).any():
+    if not (undefined := np.isnan(values)).any() or not on_an_axis(x, undefined.any(axis=0)):
         return values
     near, nearer = function(beside_axes(x, tol.NEAR_ZERO)), function(beside_axes(x))
     vanishing = np.abs(nearer) < tol.VANISHING * np.abs(near)
-    return np.where(np.isnan(values), np.where(vanishing, 0, nearer), values)
+    return np.where(undefined, np.where(vanishing, 0, nearer), values)
 
 
 def limits_on_face(formulas: Sequence[Formula], absent: Sequence[Formula]) -> list[Formula]:

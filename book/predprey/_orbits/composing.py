@@ -11,6 +11,9 @@ def compose(
     field: Field, state: Array, p: Array, steps: int, varied: tuple[int, ...] = ()
 ) -> tuple[Array, Array]:
     """The orbit, and the derivatives of its last point by the start and the varied parameters."""
+    if state.shape[1:] == (1,):  # floats are far quicker than arrays of one
+        points, slopes = compose(field, state[:, 0], p, steps, varied)
+        return points[..., None], slopes[..., None]
     n, orbit = len(state), [state]
     slopes = np.zeros((n, n + len(varied), *state.shape[1:]))
     slopes[range(n), range(n)] = 1

@@ -224,7 +224,10 @@ class Orbit:
 
     def states_at(self, times: Array) -> Array:
         """The states at some times within the latest step, as rows."""
-        u = self._solver.dense_output()(times - self._epoch).T
+        return self.states_along(times, self._solver.dense_output()(times - self._epoch).T)
+
+    def states_along(self, times: Array, u: Array) -> Array:
+        """The states at points that the orbit has passed, some perhaps before an extinction."""
         states = self.to_states(u)
         for i, (end, _) in self.extinctions.items():
             states[times < end, i] = self.chart.to_state(u[times < end, : self.n])[:, i].clip(0)

@@ -1,8 +1,9 @@
 """`simulate`: orbits of flows and maps."""
 
+import bisect
 import dataclasses
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -145,25 +146,41 @@ def _flow(
     orbit = Orbit(
         chart, chart.from_state(state), end, start=start, tolerance=tol.SIMULATION, max_step=longest
     )
-    times = [start] if wanted is None else wanted[wanted == start].tolist()
-    states = [state] * len(times)
     with solving(), progress("simulate") as report:
-        for _ in orbit.steps(MAX_SOLVER_STEPS):
-            if wanted is None:
-                if orbit.t == times[-1] and len(times) > 1:
-                    del times[-1], states[-1]
-                times.append(orbit.t)
-                states.append(orbit.current())
-            elif (due := wanted[len(times) : wanted.searchsorted(orbit.t, "right")]).size:
-                times += due.tolist()
-                states += list(orbit.states_at(due))
-            report((orbit.t - start) / (end - start))
+        steps = (report((orbit.t - start) / (end - start)) for _ in orbit.steps(MAX_SOLVER_STEPS))
+        if wanted is None:
+            times, states = _at_every_step(orbit, steps, state)
+        else:
+            times, states = _at_wanted_times(orbit, steps, state, wanted)
     for i, (time, last) in orbit.extinctions.items():
         check_extinction(field, i, last, time)
     refuse_failure(orbit)
     extinctions = {field.variables[i]: float(time) for i, (time, _) in orbit.extinctions.items()}
     diverged = float(orbit.t) if orbit.stop is Stop.DIVERGED else None
-    return Trajectory(np.array(times), np.array(states), extinctions, diverged, model_of(field))
+    return Trajectory(times, states, extinctions, diverged, model_of(field))
+
+
+def _at_every_step(orbit: Orbit, steps: Iterator[None], start: Array) -> tuple[Array, Array]:
+    times, points = [orbit.t], [orbit.u.tolist()]
+    for _ in steps:
+        if orbit.t == times[-1] and len(times) > 1:
+            del times[-1], points[-1]
+        times.append(orbit.t)
+        points.append(orbit.u.tolist())
+    states = orbit.states_along(np.array(times), np.array(points))
+    states[0] = start  # to the last digit
+    return np.array(times), states
+
+
+def _at_wanted_times(
+    orbit: Orbit, steps: Iterator[None], start: Array, wanted: Array
+) -> tuple[Array, Array]:
+    times = wanted.tolist()
+    states = [start] * times.count(orbit.t)
+    for _ in steps:
+        if (reached := bisect.bisect(times, orbit.t)) > len(states):
+            states += list(orbit.states_at(wanted[len(states) : reached]))
+    return wanted[: len(states)], np.array(states)
 
 
 def _steps(field: Field, state: Array, steps: int, start: int = 0) -> Trajectory:
