@@ -23,6 +23,8 @@ class Book:
         for name in ("_config.yml", "book/references.bib"):
             shutil.copy(ROOT / name, root / name)
         (root / "_toc.yml").write_text("format: jb-book\nroot: book/a\nchapters: [file: book/b]")
+        # JupyterLab brings this optional library, and jsonschema takes seconds to load it.
+        (root / "book/rfc3987_syntax.py").write_text("raise ImportError")
         self.write("a")
         self.write("b")
 

@@ -30,6 +30,13 @@ def test_extinction_in_finite_time(loss, time):
     assert orbit.states[-1].tolist() == [0, pytest.approx(np.exp(-10))]
 
 
+@pytest.mark.parametrize("when", [{"until": 4}, {"times": np.linspace(0, 4, 30)}])
+def test_a_population_keeps_its_past_when_it_dies_out(when):
+    orbit = pp.simulate(pp.Flow({"x": "-sqrt(x)", "y": "-y"}), (1, 1), **when)
+    assert orbit["x"] == pytest.approx(np.maximum(1 - orbit.t / 2, 0) ** 2, abs=1e-8)
+    assert orbit["y"] == pytest.approx(np.exp(-orbit.t))
+
+
 def test_fast_decay_is_not_extinction():
     assert not pp.simulate(pp.Flow({"x": "-1e6*x"}), 1, 1e6).extinctions
 

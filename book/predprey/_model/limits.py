@@ -15,7 +15,7 @@ def beside_axes(x: Array, size: float = tol.NEARER_ZERO) -> Array:
     return np.where(x == 0, size, x)
 
 
-def on_an_axis(x: Array, chosen: Array) -> bool:
+def on_an_axis(x: Array, chosen: Array | np.bool_) -> bool:
     """Is any chosen state? In a search most NaNs come from overflow, which no limit mends."""
     return bool((chosen & (x == 0).any(axis=0) & np.isfinite(x).all(axis=0)).any())
 

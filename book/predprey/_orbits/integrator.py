@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from math import exp
+from operator import sub
 from typing import Any
 
 import numpy as np
@@ -345,7 +346,7 @@ class Orbit:
 
     def _has_overshot(self, velocity: Velocity, point: list[float]) -> bool:
         """LSODA may stride up a rare population's straight logarithm, and on past its ceiling."""
-        moves = [new - old for new, old in zip(point[: self.n], self.u.tolist(), strict=False)]
+        moves = list(map(sub, point[: self.n], self.u.tolist()))
         if max(moves) < LONG_CLIMB or not self.chart.log[moves.index(max(moves))]:
             return False
         rates = np.array(velocity(self._solver.t, np.array(point))[: self.n])

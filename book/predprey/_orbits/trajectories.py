@@ -203,7 +203,7 @@ def iterate(field: Field, state: Array, steps: int, start: int = 0) -> Trajector
     with progress("simulate") as report:
         for step in range(start + 1, start + steps + 1):
             image = rule(*states[-1], *p, step - 1.0)
-            if not all(0 < value < tol.HUGE for value in image):
+            if not (min(image) > 0 and sum(image) < tol.HUGE):  # a NaN spoils the sum
                 if any(map(math.isnan, image)):
                     image = field.value(np.array(states[-1]), np.array([*p, step - 1])).tolist()
                 if any(map(math.isnan, image)):
