@@ -61,6 +61,19 @@ def open_page(browser):
     assert [problem for seen in visits for problem in seen.errors + seen.remote] == []
 
 
+@pytest.fixture
+def open_figure(open_page, tmp_path):
+    """Opens a page that holds one live figure, and waits until it is drawn."""
+
+    def open_figure(model, ranges, device=None, **options):
+        figure = driver.bare_figure(model, ranges, **options)
+        page = open_page(driver.bare_page(tmp_path, figure), **device or {})
+        driver.drawn(page)
+        return page
+
+    return open_figure
+
+
 @pytest.fixture(scope="module")
 def scripts(browser):
     """A blank page with the scripts that solve and those that read, and no figure."""

@@ -26,13 +26,10 @@ TRACE = """(lines, window) => lines.map((line) => {
 
 
 @pytest.fixture
-def show(open_page, tmp_path):
+def show(open_figure):
     def show(model, ranges, start=None, presets=None, extras=None, **options):
         given = {"start": start, "until": 50, "presets": presets} | (extras or {})
-        figure = driver.bare_figure(model, ranges, **given)
-        page = open_page(driver.bare_page(tmp_path, figure), **options)
-        driver.drawn(page)
-        return page
+        return open_figure(model, ranges, options, **given)
 
     return show
 

@@ -70,12 +70,9 @@ def test_a_long_chaotic_run_takes_under_half_of_the_steps_allowed(scripts):
 
 
 @pytest.fixture
-def show(open_page, tmp_path):
+def show(open_figure):
     def show(model, ranges, start, device=None, **options):
-        figure = driver.bare_figure(model, ranges, start=start, **{"until": 10} | options)
-        page = open_page(driver.bare_page(tmp_path, figure), **device or {})
-        driver.drawn(page)
-        return page
+        return open_figure(model, ranges, device, start=start, **{"until": 10} | options)
 
     return show
 

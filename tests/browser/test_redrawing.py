@@ -1,5 +1,6 @@
 """A redraw changes only what differs, and leaves what a first drawing would."""
 
+import functools
 import re
 
 import numpy as np
@@ -25,18 +26,11 @@ WATCH = """(node) => {
 
 
 @pytest.fixture
-def show(open_page, tmp_path):
-    def show(model, ranges, **options):
-        figure = driver.bare_figure(model, ranges, until=50, **options)
-        page = open_page(driver.bare_page(tmp_path, figure))
-        driver.drawn(page)
-        return page
-
-    return show
+def show(open_figure):
+    return functools.partial(open_figure, until=50)
 
 
 def test_no_trace_is_left_of_earlier_pictures(show):
-    # From two equilibria to four and to three with a cycle, and back.
     presets = {f"At {kappa}": {"kappa": kappa} for kappa in (2, 3, 5)}
     model, ranges = pp.models.cooperation, {"kappa": (2, 6)}
     page = show(model.with_params(kappa=5), ranges, presets=presets, start=(1, 1), basins=True)

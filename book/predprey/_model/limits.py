@@ -16,7 +16,7 @@ def beside_axes(x: Array, size: float = tol.NEARER_ZERO) -> Array:
 
 
 def on_an_axis(x: Array, chosen: Array | np.bool_) -> bool:
-    """Is any chosen state? In a search most NaNs come from overflow, which no limit mends."""
+    """Is a chosen state finite and on an axis? No limit mends a NaN elsewhere."""
     return bool((chosen & (x == 0).any(axis=0) & np.isfinite(x).all(axis=0)).any())
 
 

@@ -1,7 +1,7 @@
 // Describes what is redrawn, and changes only the elements that differ from the last description.
 // The browser then neither styles, lays out nor paints the rest again.
 
-import { html, svg } from "./dom.js";
+import { fill, html, svg } from "./dom.js";
 
 /** @import { Attributes } from "./dom.js" */
 /** @typedef {{tag: string, attributes: Attributes, children: (Shape | string)[]}} Shape */
@@ -28,8 +28,7 @@ function blank(part, parent) {
 /** @param {Element} node @param {Attributes} before @param {Attributes} after */
 function amend(node, before, after) {
   for (const name in before) if (!(name in after)) node.removeAttribute(name);
-  for (const name in after)
-    if (after[name] !== before[name]) node.setAttribute(name, String(after[name]));
+  fill(node, after);
 }
 
 /**

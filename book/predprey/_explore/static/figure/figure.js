@@ -85,7 +85,7 @@ export class Figure {
     this.sceneAt = undefined;
     /** @type {Scene | undefined} */
     this.scene = undefined;
-    this.awake = this.hurried = this.behind = false;
+    this.awake = this.hurried = false;
     if (spec.symbols.length > 2) this.presets.after(planeChooser(this));
     this.load(spec, this.view);
     this.listen();
@@ -246,14 +246,13 @@ export class Figure {
         delay: REST,
       },
     ]);
-    // If the work had to pause, the old picture is greyed, as it no longer holds.
-    this.node.toggleAttribute("data-behind", this.behind);
   }
 
   /** @returns {Work} */
   *drawQuickLayers() {
     const { spec, view, keys } = this;
-    this.behind = true;
+    // This shows only if the work is paused: the old picture is then greyed, as it no longer holds.
+    this.node.toggleAttribute("data-behind", true);
     this.sceneAt ??= stage(spec);
     const scene = (this.scene ??= yield* this.sceneAt(view.values));
     const orbits = [];
@@ -273,7 +272,7 @@ export class Figure {
     show(keys.curves, keyOfCurves(scene));
     if (!scene.basins) show(keys.fates, view.shaded ? ["Shading the basins…"] : []);
     say(this.status, describeOrbit(spec, orbits[orbits.length - 1]));
-    this.node.toggleAttribute("data-behind", (this.behind = false));
+    this.node.toggleAttribute("data-behind", false);
   }
 
   /** @returns {Work} */
