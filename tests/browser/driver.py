@@ -84,6 +84,14 @@ def drawn(place: Page | Locator) -> None:
     place.locator(".predprey-live[aria-busy=false]").wait_for()
 
 
+def fill_window(page: Page, figure: Locator) -> list[float]:
+    """Ask for the full screen and be refused, as on an iPhone. Gives the figure's box."""
+    figure.evaluate("(figure) => (figure.requestFullscreen = () => Promise.reject(new Error()))")
+    figure.get_by_role("button", name="Full screen").click()
+    settle(page)
+    return list(figure.bounding_box().values())
+
+
 def bare_page(folder: Path, body: str) -> str:
     """The address of a page that holds `body` and the live figure's own files, with no theme."""
     path = folder / "figure.html"

@@ -20,10 +20,6 @@ CLOSE = "async () => { await panel.sessionContext.shutdown(); panel.dispose(); }
 @contextlib.contextmanager
 def running(browser, home, served):
     """The one page in which it is open, with its settings in `home` and its files in `served`."""
-    # By default only the cells in view are rendered.
-    settings = home / "lab/user-settings/@jupyterlab/notebook-extension/tracker.jupyterlab-settings"
-    settings.parent.mkdir(parents=True)
-    settings.write_text('{"windowingMode": "none"}')
     folders = {f"JUPYTER_{kind}_DIR": str(home) for kind in ("CONFIG", "DATA", "RUNTIME")}
     options = [
         "--no-browser",

@@ -8,6 +8,8 @@ import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 from playwright.sync_api import expect
 
+import predprey as pp
+
 from . import driver, lab
 
 NOTEBOOKS = sorted(driver.ROOT.glob("book/*.ipynb"))
@@ -40,13 +42,16 @@ def test_the_prose_renders_and_a_slider_changes_its_figure(page, served, path):
     with lab.opened(page, notebook, served / path.name):
         page.wait_for_function("!document.querySelector('.jp-MarkdownCell:not(:has(.myst))')")
         assert page.locator(".myst .katex").count() > 0
-        prose = "\n".join(page.locator(".myst").all_inner_texts())
+        # Cells off the screen are not laid out, so they have no inner text.
+        texts = page.locator(".jp-MarkdownCell .myst").all_text_contents()
+        assert len(texts) == sum(cell.cell_type == "markdown" for cell in notebook.cells)
+        prose = "\n".join(texts)
         raw = r"Unknown (?:Directive|Role)|\{(?:exercise|solution|prf:|cite)|```|:::|\$"
         assert re.findall(f".{{0,40}}(?:{raw}).{{0,40}}", prose) == []
 
         lab.run_all(page)
         assert page.locator("[data-mime-type$='.stderr']").all_inner_texts() == []
-        page.locator(".plane").scroll_into_view_if_needed()
+        page.locator(".plane").focus()
         driver.drawn(page)
         orbit, handle = page.locator(".plane .orbit").first, page.locator(".noUi-handle").first
         before = orbit.get_attribute("d")
@@ -113,13 +118,15 @@ pp.explore(pp.Flow({"x": "a - x", "y": "x - y", "z": "y - z"}, {"a": 1}), a=(0, 
         expect(page.locator(".predprey-live .status")).to_contain_text("it is at (2, 2, 2)")
 
 
-def test_a_figure_that_may_not_fill_the_screen_outgrows_its_widget(page, served):
+def test_a_figure_that_fills_the_window_takes_sliders_with_it(page, served):
     notebook = new_notebook(cells=[new_code_cell(EXPLORE)], metadata=KERNEL)
     with lab.opened(page, notebook, served / "full.ipynb"):
         lab.run_all(page)
         driver.drawn(page)
         figure = page.locator(".predprey-live")
-        width = figure.bounding_box()["width"]
-        figure.evaluate("(figure) => (figure.requestFullscreen = undefined)")
-        page.get_by_role("button", name="Full screen").click()
-        assert figure.bounding_box()["width"] > width + 100
+        expect(figure.get_by_role("slider")).to_have_count(0)
+        assert driver.fill_window(page, figure) == [0, 0, *page.viewport_size.values()]
+        expect(figure.locator(".value").last).to_have_text(str(pp.models.type_two.params["h"]))
+        figure.get_by_role("slider", name="δ").press("End")
+        expect(figure.locator(".equilibria")).to_contain_text("stable node at (1, 0)")
+        expect(page.locator(".widget-readout").first).to_have_text("0.8000")

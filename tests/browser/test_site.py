@@ -66,6 +66,16 @@ def test_a_figure_links_to_the_sandbox_with_its_model_sliders_and_start(open_pag
     expect(page.get_by_label("Equation for v")).to_have_value("dv/dt = gamma*v*(u/(h + u) - delta)")
 
 
+def test_a_figure_that_may_not_fill_the_screen_fills_the_window(open_page, site):
+    page = open_page((site / "book" / f"{NOTEBOOKS[0].stem}.html").as_uri(), **driver.PHONE)
+    figure = page.locator("section section .predprey-live").first
+    figure.evaluate("(figure) => figure.scrollIntoView({ behavior: 'instant' })")
+    assert driver.fill_window(page, figure) == [0, 0, *page.viewport_size.values()]
+    page.keyboard.press("Escape")
+    expect(figure.get_by_role("button", name="Full screen", exact=True)).to_be_visible()
+    assert figure.bounding_box()["x"] > 0
+
+
 @pytest.mark.parametrize("notebook", NOTEBOOKS[:5], ids=lambda path: path.stem)
 def test_each_chapter_has_a_live_bifurcation_diagram(site, notebook):
     assert "&quot;strokes&quot;" in (site / "book" / f"{notebook.stem}.html").read_text("utf-8")

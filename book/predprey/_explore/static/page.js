@@ -1,27 +1,12 @@
 // On the site, or in a page that stands alone: turns each still picture into a live figure.
 
-import { html, say } from "./drawing/dom.js";
-import { format } from "./drawing/numbers.js";
+import { html } from "./drawing/dom.js";
 import { addressOfModel, addressOfView, viewOfAddress } from "./figure/address.js";
 import { copyButton } from "./figure/copying.js";
 import { Figure, MAX_ORBITS } from "./figure/figure.js";
-import { slider } from "./figure/slider.js";
+import { addSliders } from "./figure/slider.js";
 
 const SANDBOX = document.currentScript?.dataset.sandbox;
-
-/** @param {Figure} figure */
-function addSliders(figure) {
-  for (const range of figure.spec.sliders) {
-    const { input, show } = slider(range.title, range, (value) => figure.move(range.index, value));
-    const shown = html("span", { class: "value" });
-    const name = range.title.replace(/ (?=\S+$)/, "\u00a0"); // the symbol stays with its word
-    figure.controls.append(html("label", {}, html("span", { class: "name" }, name), input, shown));
-    figure.listeners.push(({ values }) => {
-      show(values[range.index]);
-      say(shown, format(values[range.index], 6));
-    });
-  }
-}
 
 /** @param {Figure} figure @param {Written} written */
 function addSandboxLink(figure, written) {

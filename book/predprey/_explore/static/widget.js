@@ -1,6 +1,7 @@
 // In a notebook: the figure as an anywidget. Each slider is an ipywidget, linked to a trait here.
 
 import { Figure } from "./figure/figure.js";
+import { addSliders } from "./figure/slider.js";
 
 /**
  * @typedef {object} Traits
@@ -38,6 +39,8 @@ export function render({ model, el }) {
     if (event.key.startsWith("Arrow")) event.stopPropagation();
   });
   el.append(figure.node);
+  // The full screen leaves the ipywidgets behind, so there the figure shows sliders of its own.
+  addSliders(figure);
 
   for (const id of model.get("linked")) model.widget_manager?.get_model(id).then(tellKernelAtRest);
 
@@ -60,4 +63,5 @@ export function render({ model, el }) {
     model.save_changes();
     telling = false;
   });
+  figure.set({});
 }

@@ -42,7 +42,10 @@ export function button(words, action, attributes = {}) {
  * @param {Element} node @param {string} words
  */
 export function say(node, words) {
-  if (node.textContent !== words) node.textContent = words;
+  if (node.textContent === words) return;
+  // A new text node would have the browser style and build the line afresh.
+  if (words && node.firstChild) node.firstChild.nodeValue = words;
+  else node.textContent = words;
 }
 
 /** @type {Map<string, number>} */

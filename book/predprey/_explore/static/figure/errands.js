@@ -23,13 +23,17 @@ export class Errands {
     this.waiting = null;
   }
 
-  /** In order, in place of any that are not done. @param {Errand[]} errands */
+  /**
+   * In order, in place of any that are not done.
+   * @param {Errand[]} errands @returns {Errand | undefined} the first that has to wait
+   */
   run(errands) {
     clearTimeout(this.timer);
     const began = performance.now();
     this.waiting ??= [];
     while (errands.length && advance(errands[0].work, began + errands[0].atOnce)) errands.shift();
     this.resume(errands, errands[0]?.delay);
+    return errands[0];
   }
 
   /** @param {Errand[]} errands @param {number} delay */

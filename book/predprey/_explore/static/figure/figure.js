@@ -235,10 +235,11 @@ export class Figure {
   draw() {
     fill(this.node, { "aria-busy": true });
     // Not yet seen, folded away, or printing.
-    if (!this.awake || !this.plane.width) return this.errands.run([]);
+    if (!this.awake || !this.plane.width) return void this.errands.run([]);
     const forCurves = this.scene?.curves ? Infinity : this.hurried ? 0 : CURVES_AT_ONCE;
-    this.errands.run([
-      { work: this.drawQuickLayers(), atOnce: QUICK_AT_ONCE, delay: 0 },
+    const quick = { work: this.drawQuickLayers(), atOnce: QUICK_AT_ONCE, delay: 0 };
+    const waiting = this.errands.run([
+      quick,
       { work: this.drawCurves(), atOnce: forCurves, delay: REST },
       {
         work: this.drawBasins(),
@@ -246,13 +247,13 @@ export class Figure {
         delay: REST,
       },
     ]);
+    // The old picture no longer holds, so it is greyed until the new one is ready.
+    this.node.toggleAttribute("data-behind", waiting === quick);
   }
 
   /** @returns {Work} */
   *drawQuickLayers() {
     const { spec, view, keys } = this;
-    // This shows only if the work is paused: the old picture is then greyed, as it no longer holds.
-    this.node.toggleAttribute("data-behind", true);
     this.sceneAt ??= stage(spec);
     const scene = (this.scene ??= yield* this.sceneAt(view.values));
     const orbits = [];

@@ -1,7 +1,9 @@
 // A slider that keeps exact values, and moves in round steps.
 
-import { fill, html } from "../drawing/dom.js";
+import { fill, html, say } from "../drawing/dom.js";
 import { clamp, format, roundUp } from "../drawing/numbers.js";
+
+/** @import { Figure } from "./figure.js" */
 
 /** For each arrow key, its axis and its sign. @type {Record<string, Pair | undefined>} */
 export const ARROWS = {
@@ -49,4 +51,18 @@ export function slider(title, range, write) {
     input.value = String(value);
   }
   return { input, show };
+}
+
+/** @param {Figure} figure */
+export function addSliders(figure) {
+  for (const range of figure.spec.sliders) {
+    const { input, show } = slider(range.title, range, (value) => figure.move(range.index, value));
+    const shown = html("span", { class: "value" });
+    const name = range.title.replace(/ (?=\S+$)/, "\u00a0"); // the symbol stays with its word
+    figure.controls.append(html("label", {}, html("span", { class: "name" }, name), input, shown));
+    figure.listeners.push(({ values }) => {
+      show(values[range.index]);
+      say(shown, format(values[range.index], 6));
+    });
+  }
 }
