@@ -6,7 +6,8 @@ Chromium draws frames as fast as it can paint them, with one move in each, so th
 frame to the next holds the solving, the layout and the painting.
 
 A shared machine's speed drifts. So each model is timed in the first release's page, in today's and
-in JupyterLab in turn, and that round is made three times.
+in JupyterLab in turn, and that round is made three times. The book's own figures, whose orbits are
+often longer, are then timed in their pages.
 """
 
 import statistics
@@ -35,6 +36,7 @@ DRAG = """async (slider, key) => {
     }
     return times.slice(1).map((time, k) => time - times[k]);
 }"""
+TO_THE_FAR_END = "({ min, max, value }) => (max - value > value - min ? 'ArrowRight' : 'ArrowLeft')"
 PICTURE = "(figure) => figure.querySelector('.plots').innerHTML"
 AT_REST = "(figure) => !figure.matches('[aria-busy=true], :has([aria-busy=true])')"
 
@@ -99,6 +101,22 @@ def _times(browser: Browser, folder: Path) -> dict[str, dict[str, float]]:
     }
 
 
+def _own_figures(browser: Browser) -> dict[str, float]:
+    """By page and number, the median milliseconds."""
+    found = {}
+    for name in driver.PAGES:
+        path = driver.SITE / f"{name}.html"
+        if "data-spec" in path.read_text("utf-8"):
+            page = driver.visit(browser, path.as_uri()).page
+            for k, figure in enumerate(page.query_selector_all(".predprey-live")):
+                found[f"{path.stem} {k + 1}"] = page, figure, figure.query_selector("input")
+    times = {name: [] for name in found}
+    for _ in range(ROUNDS):
+        for name, (page, figure, slider) in found.items():
+            times[name] += _drag(page, figure, slider, slider.evaluate(TO_THE_FAR_END))
+    return {name: statistics.median(frames) for name, frames in times.items()}
+
+
 def measure() -> dict[str, float]:
     """For the middle model and for the worst: milliseconds, and ratios to the first release."""
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
@@ -106,6 +124,7 @@ def measure() -> dict[str, float]:
         if browser is None:
             raise RuntimeError(driver.NO_CHROMIUM)
         times = _times(browser, Path(folder))
+        times["book"] = _own_figures(browser)
     figures = {}
     for place, medians in times.items():
         slowest = max(medians, key=medians.__getitem__)

@@ -140,6 +140,17 @@ def test_a_stiff_flow_runs_to_its_end(solve):
     assert found["states"][-1] == pytest.approx([np.exp(-3)] * 2, rel=1e-5)
 
 
+@pytest.mark.parametrize("pull", [1e3, 1e4, 1e6])
+def test_a_stiff_flow_follows_a_moving_target_in_a_fifth_of_the_steps_allowed(solve, pull):
+    """Many implicit methods lose their order here."""
+    equations = {"x": "k*(cos(y) - x) - sin(y)", "y": "1"}
+    model = pp.Flow(equations, {"k": pull}, {"x": (-2, 2), "y": (-2, 10)})
+    found = solve(model, "orbit", [1, 0], 10)
+    t = np.array(found["t"])
+    assert t[-1] == 10 and len(t) < 4000
+    assert np.array(found["states"]) == pytest.approx(np.column_stack([np.cos(t), t]), abs=1e-6)
+
+
 def test_a_short_season_is_not_stepped_over(solve):
     model = pp.Flow({"x": "-x*Piecewise((50, sin(2*pi*t) > 0.9999), (0, True))"})
     hunted = 20 * np.arccos(0.9999) / np.pi

@@ -64,6 +64,17 @@ def test_orbits_agree_with_pythons(scripts, model, start, until):
     assert (abs(found["states"] - expected) <= 1e-3 * expected.max(axis=0)).all()
 
 
+@pytest.mark.parametrize("pull", [1e3, 1e9, 1e12])
+def test_the_points_between_a_stiff_flows_steps_lie_on_its_orbit(scripts, pull):
+    equations = {"x": "k*(exp(cos(y)) - exp(x)) - sin(y)", "y": "1", "z": "-z"}
+    model = pp.Flow(equations, {"k": pull}, {"x": (-2, 2), "y": (-2, 10), "z": (-2, 2)})
+    found = page_orbit(scripts, model, [1, 0, 1], 10)
+    t = np.array(found["t"])
+    assert t[-1] == 10 and np.diff(t).min() > 0 and np.diff(t).max() < 0.01
+    exact = np.column_stack([np.cos(t), t, np.exp(-t)])
+    assert np.array(found["states"]) == pytest.approx(exact, abs=1e-4)
+
+
 def test_a_long_chaotic_run_takes_under_half_of_the_steps_allowed(scripts):
     found = page_orbit(scripts, CHAIN, [0.8, 0.2, 9], 3000)
     assert found["ended"] == "" and len(found["t"]) < 10_000

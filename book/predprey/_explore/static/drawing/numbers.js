@@ -24,16 +24,27 @@ export function roundUp(size, factors = [1, 2, 5]) {
   return power * (factors.find((factor) => factor * power >= size * (1 - 1e-9)) ?? 10);
 }
 
-/** The least and the greatest that are finite. @param {number[]} values @returns {Pair} */
-export function extent(values) {
-  let [low, high] = [Infinity, -Infinity];
-  for (const value of values) {
-    if (!Number.isFinite(value)) continue;
-    low = Math.min(low, value);
-    high = Math.max(high, value);
+/**
+ * The least and the greatest finite value of one coordinate.
+ * @param {number[][]} points @param {number} i @returns {Pair}
+ */
+export function extentAlong(points, i) {
+  let low = Infinity;
+  let high = -Infinity;
+  for (let k = 0; k < points.length; k++) {
+    const value = points[k][i];
+    if (value < low && value > -Infinity) low = value;
+    if (value > high && value < Infinity) high = value;
   }
   return [low, high];
 }
+
+/** @param {number[]} values */
+export const extent = (values) =>
+  extentAlong(
+    values.map((value) => [value]),
+    0,
+  );
 
 /**
  * An axis holds still unless the values leave it. It then grows to a round number, and stays so

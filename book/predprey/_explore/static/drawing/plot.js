@@ -11,7 +11,8 @@ const FONT = 14;
 /** Layers are drawn in tenths of a pixel, since whole numbers are much quicker to write. */
 export const FINE = 10;
 const FAR = 1e6;
-const UNSEEN = 0.25 * FINE;
+/** A curve may leave its tangent by this much. Its chord is then off by about a quarter of that. */
+const UNSEEN = 0.5 * FINE;
 
 /**
  * @param {number} x @param {number} y @param {string} anchor @param {string} words

@@ -1,7 +1,7 @@
 // The first plot where there is no phase plane: the orbit alone, seen in two of its variables.
 
 import { valuesOf } from "../solving/system.js";
-import { extent, steadyRange } from "./numbers.js";
+import { extent, extentAlong, steadyRange } from "./numbers.js";
 import { show } from "./shapes.js";
 import { cross } from "./states.js";
 import { halfway, titleOfRate } from "./words.js";
@@ -23,7 +23,7 @@ export function drawProjection(plot, scene, orbits, shown) {
   );
   const bounded = shadows.filter((_, k) => orbits[k].ended !== "diverged");
   /** @param {number} side */
-  const reach = (side) => extent(bounded.flatMap((points) => extent(points.map((x) => x[side]))));
+  const reach = (side) => extent(bounded.flatMap((points) => extentAlong(points, side)));
   const ranges = shown.map((i, side) =>
     derived?.[i] ? (plot.held[i] = steadyRange(plot.held[i], window[i], reach(side))) : window[i],
   );

@@ -2,7 +2,7 @@
 
 import { isProjected } from "../solving/system.js";
 import { textWidth } from "./dom.js";
-import { clamp, extent, format, rescale, steadyRange } from "./numbers.js";
+import { clamp, extent, extentAlong, format, rescale, steadyRange } from "./numbers.js";
 import { Plot, path, text } from "./plot.js";
 import { show } from "./shapes.js";
 
@@ -68,7 +68,7 @@ export class SeriesPlot extends Plot {
     const before = String(this.held);
     this.held = groups.map((group, side) => {
       const ends = group.flatMap((i) => [
-        ...orbits.flatMap(({ states }) => extent(states.map((x) => x[i]))),
+        ...orbits.flatMap(({ states }) => extentAlong(states, i)),
         ...extent((data?.columns[i] ?? []).map((value) => value ?? NaN)),
       ]);
       const least = stacked ? sliver(window[side]) : apart ? window[side] : whole;

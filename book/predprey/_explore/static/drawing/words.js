@@ -1,7 +1,7 @@
 // What the pictures show, in words: for the key, and for those who cannot see them.
 
 import { isProjected } from "../solving/system.js";
-import { extent, format, point } from "./numbers.js";
+import { extentAlong, format, point } from "./numbers.js";
 
 /** @type {Partial<Record<Ending, string>>} */
 const ENDINGS = {
@@ -24,7 +24,7 @@ export const halfway = ({ t }) => t.findIndex((time) => 2 * time >= t[t.length -
 function describeSecondHalf({ symbols }, orbit) {
   const late = orbit.states.slice(halfway(orbit));
   const spans = symbols.map((symbol, i) => {
-    const [low, high] = extent(late.map((x) => x[i])).map((value) => format(value));
+    const [low, high] = extentAlong(late, i).map((value) => format(value));
     return low === high ? `${symbol} stays at ${low}` : `${symbol} spans ${low} to ${high}`;
   });
   return `In the second half, ${spans.join(", ")}.`;

@@ -70,7 +70,7 @@ export class FlowFates {
       const sink = resting.capturing(x);
       if (sink) return sink;
       if (stepper.t > 1e15 * system.spec.until) {
-        return resting.at(stepper.state(), stepper.gone.includes(true));
+        return resting.at(stepper.state(), stepper.pace.includes(0));
       }
       if (count % 16 === 0) yield;
     }

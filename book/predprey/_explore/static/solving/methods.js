@@ -5,6 +5,13 @@
 /** @param {number} count @param {number} n */
 const vectors = (count, n) => Array.from({ length: count }, () => new Float64Array(n));
 
+/** @param {number[]} weights @param {Float64Array[]} stages @param {number} i */
+function combined(weights, stages, i) {
+  let sum = 0;
+  for (let k = 0; k < weights.length; k++) sum += weights[k] * stages[k][i];
+  return sum;
+}
+
 // The last row is the step itself.
 const STAGES = [
   [1 / 5],
@@ -40,19 +47,13 @@ export class Explicit {
     for (let stage = 0; stage < 6; stage++) {
       const weights = STAGES[stage];
       const point = stage === 4 ? sixth : next;
-      for (let i = 0; i < n; i++) {
-        let sum = 0;
-        for (let k = 0; k <= stage; k++) sum += weights[k] * slopes[k][i];
-        point[i] = u[i] + h * sum;
-      }
+      for (let i = 0; i < n; i++) point[i] = u[i] + h * combined(weights, slopes, i);
       this.flow.velocity(point, t + h * MOMENTS[stage], slopes[stage + 1]);
     }
     let turned = 0;
     let moved = 1e-300;
     for (let i = 0; i < n; i++) {
-      let sum = 0;
-      for (let k = 0; k < 7; k++) sum += ERROR[k] * slopes[k][i];
-      this.error[i] = h * sum;
+      this.error[i] = h * combined(ERROR, slopes, i);
       turned += Math.abs(slopes[6][i] - slopes[5][i]);
       moved += Math.abs(next[i] - sixth[i]);
     }
@@ -60,11 +61,38 @@ export class Explicit {
   }
 }
 
-// Shampine's coefficients. The fourth stage uses the third's velocity again.
-const ADVANCE = [[], [2], [48 / 25, 6 / 25]];
-const COUPLING = [[], [-8], [372 / 25, 12 / 5], [-112 / 125, -54 / 125, -2 / 5]];
-const WEIGHTS = [19 / 9, 1 / 2, 25 / 108, 125 / 108];
-const STIFF_ERROR = [17 / 54, 7 / 36, 0, 125 / 108];
+// Hairer and Wanner's RODAS. The last row is the step itself, and the last stage is its error.
+const FIFTH = [1.221224509226641, 6.019134481288629, 12.53708332932087, -0.687886036105895];
+const ADVANCE = [
+  [1.544],
+  [0.9466785280815826, 0.2557011698983284],
+  [3.314825187068521, 2.896124015972201, 0.9986419139977817],
+  FIFTH,
+  [...FIFTH, 1],
+  [...FIFTH, 1, 1],
+];
+const COUPLING = [
+  [],
+  [-5.6688],
+  [-2.430093356833875, -0.2063599157091915],
+  [-0.1073529058151375, -9.594562251023355, -20.47028614809616],
+  [7.496443313967647, -10.24680431464352, -33.99990352819905, 11.7089089320616],
+  [
+    8.083246795921522, -7.981132988064893, -31.52159432874371, 16.31930543123136,
+    -6.058818238834054,
+  ],
+];
+
+const BEND = [
+  [
+    10.12623508344586, -7.487995877610167, -34.80091861555747, -7.992771707568823,
+    1.025137723295662,
+  ],
+  [
+    -0.6762803392801253, 6.087714651680015, 16.43084320892478, 24.76722511418386,
+    -6.594389125716872,
+  ],
+];
 
 /**
  * In place, with no pivoting: a step that this spoils is refused, and tried at another length.
@@ -90,10 +118,10 @@ export class Implicit {
   constructor(flow, n) {
     this.flow = flow;
     this.order = 4;
-    this.stages = vectors(4, n);
+    this.stages = vectors(6, n);
     this.matrix = vectors(n, n);
     this.next = new Float64Array(n);
-    this.error = new Float64Array(n);
+    this.error = this.stages[5];
     this.slope = new Float64Array(n);
     this.right = new Float64Array(n);
     this.fastest = 0.5;
@@ -103,13 +131,6 @@ export class Implicit {
   attempt(u, slope, t, h) {
     const { stages, matrix, next, right } = this;
     const n = u.length;
-    /** @param {number[]} weights @param {number} i */
-    function combined(weights, i) {
-      let sum = 0;
-      for (let k = 0; k < weights.length; k++) sum += weights[k] * stages[k][i];
-      return sum;
-    }
-
     this.fastest = 0;
     for (let j = 0; j < n; j++) {
       const nudge = 1e-8 * (1 + Math.abs(u[j]));
@@ -118,28 +139,29 @@ export class Implicit {
       for (let i = 0; i < n; i++) {
         const entry = (right[i] - slope[i]) / nudge;
         this.fastest = Math.max(this.fastest, Math.abs(entry));
-        matrix[i][j] = (i === j ? 2 / h : 0) - entry;
+        matrix[i][j] = (i === j ? 4 / h : 0) - entry;
       }
     }
     invert(matrix);
 
-    for (let stage = 0; stage < 4; stage++) {
-      if (stage === 1 || stage === 2) {
-        for (let i = 0; i < n; i++) next[i] = u[i] + combined(ADVANCE[stage], i);
-        this.flow.velocity(next, t, this.slope);
-      }
+    for (let stage = 0; stage < 6; stage++) {
       const rates = stage ? this.slope : slope;
-      for (let i = 0; i < n; i++) right[i] = rates[i] + combined(COUPLING[stage], i) / h;
+      for (let i = 0; i < n; i++) right[i] = rates[i] + combined(COUPLING[stage], stages, i) / h;
       for (let i = 0; i < n; i++) {
         let sum = 0;
         for (let j = 0; j < n; j++) sum += matrix[i][j] * right[j];
         stages[stage][i] = sum;
+        next[i] = u[i] + combined(ADVANCE[stage], stages, i);
       }
+      this.flow.velocity(next, t, this.slope);
     }
-    for (let i = 0; i < n; i++) {
-      next[i] = u[i] + combined(WEIGHTS, i);
-      this.error[i] = combined(STIFF_ERROR, i);
-    }
-    this.flow.velocity(next, t, this.slope);
+  }
+
+  /**
+   * From the stages, since stiffness magnifies any error in the slopes at a step's ends.
+   * @param {number} i @param {number} s
+   */
+  bend(i, s) {
+    return combined(BEND[0], this.stages, i) + s * combined(BEND[1], this.stages, i);
   }
 }

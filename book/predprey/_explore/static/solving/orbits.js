@@ -46,18 +46,26 @@ function* iterate(system, { t, states, extinctions }, until) {
 function* integrate(system, { t, states, extinctions }, until) {
   const stepper = new Stepper(system).start(states[0]);
   // A projection runs for many turns, and even a small one must look round.
-  const longest = until / (isProjected(system.spec) ? 2000 : 250);
+  const spacing = until / (isProjected(system.spec) ? 2000 : 250);
+  // Only in time can a brief change hide between two steps.
+  const longest = system.spec.forced ? spacing : until / 250;
+  let steps = 0;
   for (const [stop, after] of [...system.corners.filter(([at]) => at < until), [until, until]]) {
     while (stepper.t < stop) {
-      if (t.length > MAX_STEPS) return "steps";
+      if (steps >= MAX_STEPS) return "steps";
       const left = stop - stepper.t;
       const ended = stepper.step(Math.min(longest, left));
       if (ended) return ended;
       if (stepper.taken === left) stepper.t = stop;
       for (const i of stepper.lost) extinctions.push([i, stepper.t]);
+      const pieces = stepper.lost.length ? 1 : Math.round(stepper.taken / spacing);
+      for (let k = 1; k < pieces; k++) {
+        t.push(stepper.t - (1 - k / pieces) * stepper.taken);
+        states.push(stepper.stateWithin(k / pieces));
+      }
       t.push(stepper.t);
       states.push(stepper.state());
-      if (t.length % 16 === 0) yield;
+      if (++steps % 16 === 0) yield;
     }
     stepper.resume(after);
   }

@@ -20,11 +20,20 @@ export class Stepper {
     this.slopeBefore = new Float64Array(n);
     /** The state, and then the time. */
     this.x = new Float64Array(n + 1);
-    this.gone = system.indices.map(() => false);
+    /** What turns a rate into that of a coordinate. Zero for a population that is gone. */
+    this.pace = new Float64Array(n);
+    // Typed copies, which the innermost loop reads much faster.
+    this.scale = Float64Array.from(system.scale);
+    this.logarithmic = Uint8Array.from(system.invariant, Number);
+    this.floor = Float64Array.from(system.indices, (i) =>
+      system.invariant[i] ? -DEEPEST : system.spec.populations[i] ? 0 : -Infinity,
+    );
     /** The populations that the last step wiped out. @type {number[]} */
     this.lost = [];
     this.explicit = new Explicit(this, n);
     this.implicit = new Implicit(this, n);
+    /** The one that took the last step. @type {Explicit | Implicit} */
+    this.method = this.explicit;
     this.direction = 1;
     this.stiffness = 0;
     this.t = this.h = this.taken = 0;
@@ -33,8 +42,9 @@ export class Stepper {
   /** @param {State} state @param {number} direction −1 runs time backwards */
   start(state, direction = 1) {
     state.forEach((v, i) => {
-      this.gone[i] = this.system.invariant[i] && v === 0;
-      this.u[i] = this.gone[i] ? 0 : this.coordinate(v, i);
+      const gone = this.logarithmic[i] && v === 0;
+      this.pace[i] = gone ? 0 : direction / (this.logarithmic[i] ? 1 : this.scale[i]);
+      this.u[i] = gone ? 0 : this.coordinate(v, i);
     });
     this.direction = direction;
     this.resume(0);
@@ -57,10 +67,9 @@ export class Stepper {
 
   /** @param {number} u @param {number} i */
   value(u, i) {
-    const { invariant, scale, spec } = this.system;
-    if (this.gone[i]) return 0;
-    if (invariant[i]) return scale[i] * Math.exp(Math.max(u, -DEEPEST));
-    return scale[i] * (spec.populations[i] ? Math.max(u, 0) : u);
+    if (this.pace[i] === 0) return 0;
+    const held = u < this.floor[i] ? this.floor[i] : u;
+    return this.scale[i] * (this.logarithmic[i] ? Math.exp(held) : held);
   }
 
   /** @returns {State} */
@@ -75,19 +84,17 @@ export class Stepper {
    * @param {Float64Array} u @param {number} t @param {Float64Array} out
    */
   velocity(u, t, out) {
-    const { x, gone, direction, system } = this;
+    const { x, pace, logarithmic } = this;
+    const n = this.system.indices.length;
     // If all are about to underflow, they are lifted together: a response may depend on their
     // ratio.
-    let largest = -Infinity;
-    for (let i = 0; i < u.length; i++)
-      largest = Math.max(largest, system.invariant[i] && !gone[i] ? u[i] : 0);
-    const lift = Math.max(-DEEPEST / 2 - largest, 0);
-    for (let i = 0; i < u.length; i++) x[i] = this.value(u[i] + lift, i);
-    x[u.length] = t;
-    system.rates(x, out);
-    for (let i = 0; i < u.length; i++) {
-      out[i] = gone[i] ? 0 : direction * (system.invariant[i] ? out[i] : out[i] / system.scale[i]);
-    }
+    let lift = Infinity;
+    for (let i = 0; i < n && lift > 0; i++)
+      lift = logarithmic[i] && u[i] < -DEEPEST / 2 ? Math.min(lift, -DEEPEST / 2 - u[i]) : 0;
+    for (let i = 0; i < n; i++) x[i] = this.value(u[i] + lift, i);
+    x[n] = t;
+    this.system.rates(x, out);
+    for (let i = 0; i < n; i++) out[i] = pace[i] === 0 ? 0 : pace[i] * out[i];
   }
 
   /** The error as a share of what is allowed. @param {Explicit | Implicit} method */
@@ -106,7 +113,7 @@ export class Stepper {
   step(longest = Infinity) {
     const { u, slope, system } = this;
     for (let i = 0; i < u.length; i++) if (!Number.isFinite(slope[i])) return "undefined";
-    const method = this.stiffness > 12 ? this.implicit : this.explicit;
+    const method = (this.method = this.stiffness > 12 ? this.implicit : this.explicit);
     for (let excess = Infinity; excess > 1;) {
       if (!(this.h > 1e-30 * system.spec.until)) return this.stalled();
       this.taken = Math.min(this.h, longest);
@@ -131,8 +138,7 @@ export class Stepper {
     for (let i = 0; i < u.length; i++) {
       if (this.isLost(i)) {
         this.lost.push(i);
-        this.gone[i] = true;
-        u[i] = 0;
+        this.pace[i] = u[i] = 0;
         this.resume(this.t);
       }
       if (Math.abs(this.x[i]) > 1e12 * system.scale[i]) return "diverged";
@@ -189,7 +195,16 @@ export class Stepper {
     const rise = this.u[i] - this.before[i];
     const early = this.taken * this.slopeBefore[i] - rise;
     const late = this.taken * this.slope[i] - rise;
-    return this.before[i] + s * rise + s * (1 - s) * ((1 - s) * early - s * late);
+    const bend =
+      this.method === this.implicit ? this.implicit.bend(i, s) : (1 - s) * early - s * late;
+    return this.before[i] + s * rise + s * (1 - s) * bend;
+  }
+
+  /** @param {number} s a fraction of the last step @returns {State} */
+  stateWithin(s) {
+    const state = [];
+    for (let i = 0; i < this.u.length; i++) state.push(this.value(this.within(i, s), i));
+    return state;
   }
 
   /** The fraction of the last step at which coordinate i passed a level. @param {number} level */
@@ -208,12 +223,9 @@ export class Stepper {
    * @param {State[]} states
    */
   trace(states) {
-    const { indices } = this.system;
     const length = this.lost.length ? 0 : this.system.distance(this.x, states[states.length - 1]);
     const pieces = Math.min(Math.ceil(length / 0.015), 30);
-    for (let k = 1; k < pieces; k++) {
-      states.push(indices.map((i) => this.value(this.within(i, k / pieces), i)));
-    }
+    for (let k = 1; k < pieces; k++) states.push(this.stateWithin(k / pieces));
     states.push(this.state());
   }
 }
