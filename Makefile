@@ -5,6 +5,7 @@ NOTEBOOKS ?= $(wildcard book/*.ipynb)
 
 BIN := .venv/bin
 READY := .venv/.ready
+INSTALL = install --quiet $(PINS) --editable ".[book,lab,dev]"
 TOOLS := .lint/node_modules/.bin
 SCRIPTS := book/predprey/_explore/static book/predprey/_static
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4
@@ -57,9 +58,11 @@ notebooks: $(READY)
 clean:
 	rm -rf _build
 
+# uv takes a fraction of pip's time, but cannot use a mirror that only pip's settings name.
 $(READY): requirements.txt pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet $(PINS) --editable ".[book,lab,dev]"
+	$(BIN)/python -m pip install --quiet $(PINS:-r=--constraint) uv
+	$(BIN)/uv pip $(INSTALL) --python .venv || $(BIN)/python -m pip $(INSTALL)
 	touch $@
 
 $(TOOLS)/tsc: .lint/package-lock.json
