@@ -18,8 +18,11 @@ CLOSE = "async () => { await panel.sessionContext.shutdown(); panel.dispose(); }
 
 
 @contextlib.contextmanager
-def running(browser, home, served):
+def running(browser, home, served, **notebook_settings):
     """The one page in which it is open, with its settings in `home` and its files in `served`."""
+    settings = home / "lab/user-settings/@jupyterlab/notebook-extension/tracker.jupyterlab-settings"
+    settings.parent.mkdir(parents=True)
+    settings.write_text(json.dumps(notebook_settings))
     folders = {f"JUPYTER_{kind}_DIR": str(home) for kind in ("CONFIG", "DATA", "RUNTIME")}
     options = [
         "--no-browser",

@@ -32,17 +32,24 @@ def page(browser, served, tmp_path_factory):
         yield page
 
 
+@pytest.fixture(scope="module")
+def eager_page(browser, served, tmp_path_factory):
+    """By default cells are added a few at a time, which makes a whole chapter slow to render."""
+    home = tmp_path_factory.mktemp("jupyter")
+    with lab.running(browser, home, served, windowingMode="none") as page:
+        yield page
+
+
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
-def test_the_prose_renders_and_a_slider_changes_its_figure(page, served, path):
+def test_the_prose_renders_and_a_slider_changes_its_figure(eager_page, served, path):
     """All of the prose, and the code up to the first explorer; nbval runs the rest."""
-    notebook = nbformat.read(path, as_version=4)
+    page, notebook = eager_page, nbformat.read(path, as_version=4)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     first = next(i for i, cell in enumerate(code) if "pp.explore(" in cell.source)
     notebook.cells = [cell for cell in notebook.cells if cell not in code[first + 1 :]]
     with lab.opened(page, notebook, served / path.name):
         page.wait_for_function("!document.querySelector('.jp-MarkdownCell:not(:has(.myst))')")
         assert page.locator(".myst .katex").count() > 0
-        # Cells off the screen are not laid out, so they have no inner text.
         texts = page.locator(".jp-MarkdownCell .myst").all_text_contents()
         assert len(texts) == sum(cell.cell_type == "markdown" for cell in notebook.cells)
         prose = "\n".join(texts)
