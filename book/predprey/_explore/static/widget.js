@@ -41,6 +41,7 @@ export function render({ model, el }) {
   el.append(figure.node);
   // The full screen leaves the ipywidgets behind, so there the figure shows sliders of its own.
   addSliders(figure);
+  figure.set({});
 
   for (const id of model.get("linked")) model.widget_manager?.get_model(id).then(tellKernelAtRest);
 
@@ -63,5 +64,4 @@ export function render({ model, el }) {
     model.save_changes();
     telling = false;
   });
-  figure.set({});
 }
