@@ -67,6 +67,14 @@ def test_cycles_agree(solve, name):
         assert gap(theirs.states, ours["states"], model) < 1e-3
 
 
+def test_cycles_across_a_corner_never_flicker_as_a_slider_moves(solve):
+    model = m.leslie.with_params(A=0.1, gamma=10)
+    # Seo and Kot's pair of cycles, between their discontinuous Hopf point and their fold.
+    for b in np.linspace(0.81, 1.05, 121):
+        found = by_size(solve(model.with_params(B=b), "cycles"))
+        assert [cycle["stable"] for cycle in found] == [False, True], b
+
+
 @pytest.mark.parametrize("mu", [-0.2499, -0.15, -0.002])
 def test_a_pair_of_cycles_is_found_from_its_fold_to_its_hopf_point(solve, mu):
     found = by_size(solve(m.subcritical_hopf.with_params(mu=mu), "cycles"))

@@ -14,6 +14,9 @@ import { attracts } from "./stability.js";
 const MAX_REFINEMENTS = 12;
 const CLOSED = 1e-6;
 
+/** Does the gain stand out from the solver's error? @param {Lap} lap @param {number} height */
+const isClear = ({ gain }, height) => Math.abs(gain) > CLOSED + 1e-4 * height;
+
 /**
  * An unstable cycle attracts in backward time, and an orbit that one direction loses the other may
  * keep.
@@ -21,8 +24,7 @@ const CLOSED = 1e-6;
  */
 function* sample(ray, height, direction = 1) {
   const lap = (yield* ray.lap(height, direction)) ?? (yield* ray.lap(height, -direction));
-  const clear = lap && Math.abs(lap.gain) > CLOSED + 1e-4 * height;
-  return { height, lap, sign: lap ? (clear ? Math.sign(lap.gain) : 0) : NaN };
+  return { height, lap, sign: lap ? (isClear(lap, height) ? Math.sign(lap.gain) : 0) : NaN };
 }
 
 /** @param {Sample} one @param {Sample} other */
@@ -65,22 +67,22 @@ function* survey(ray) {
 function* close(ray, lower, upper) {
   const direction = lower.sign;
   let [kept, last] = [lower, upper].map(({ height, lap }) => ({ height, gain: lap?.gain ?? 0 }));
-  for (let attempt = 0; attempt < 24; attempt++) {
+  let best = { height: NaN, gain: Infinity };
+  for (let attempt = 0; attempt < 24 && Math.abs(best.gain) >= CLOSED; attempt++) {
     const height = (kept.height * last.gain - last.height * kept.gain) / (last.gain - kept.gain);
     const { lap } = yield* sample(ray, height, direction);
     if (!lap) return null;
-    if (Math.abs(lap.gain) < CLOSED) {
-      /** @type {State[]} */
-      const states = [];
-      const closed = yield* ray.lap(height, direction, states);
-      if (!closed || Math.abs(closed.gain) >= CLOSED) return null;
-      const cycle = { states, period: closed.period, stable: direction > 0 };
-      return { height, lap, sign: 0, cycle };
-    }
     kept = lap.gain * last.gain < 0 ? last : { ...kept, gain: kept.gain / 2 };
     last = { height, gain: lap.gain };
+    if (Math.abs(last.gain) < Math.abs(best.gain)) best = last;
   }
-  return null;
+  /** @type {State[]} */
+  const states = [];
+  const { height } = best;
+  const lap = yield* ray.lap(height, direction, states);
+  // A step across a corner has more error than it reports, so the gain may never be below CLOSED.
+  if (!lap || isClear(lap, height)) return null;
+  return { height, lap, sign: 0, cycle: { states, period: lap.period, stable: direction > 0 } };
 }
 
 /**
