@@ -8,45 +8,60 @@ import { valuesOf } from "./system.js";
 
 // More are taken for a line of them. A lap of a cycle keeps one bit for each.
 const MAX_EQUILIBRIA = 30;
-const SCRATCH = [0, 1, 2, 3].map(() => new Float64Array(2));
+const [X, REST, SIZE, STEP] = [0, 1, 2, 3].map(() => new Float64Array(2));
+const SLOPES = [new Float64Array(2), new Float64Array(2)];
 
 /**
- * Newton's method in the variables `free`; null if it does not converge.
+ * From X, where the balance is REST, into STEP: in units of each variable's SIZE.
+ * @param {System} system @param {number[]} free
+ */
+function newtonStep({ balance, invariant, scale }, free) {
+  for (let k = 0; k < free.length; k++) {
+    const i = free[k];
+    const value = X[i];
+    SIZE[i] = Math.abs(value) + (invariant[i] ? 0 : 1e-3 * scale[i]);
+    X[i] += 1e-8 * SIZE[i];
+    balance(X, SLOPES[i]);
+    X[i] = value;
+    for (let row = 0; row < 2; row++) SLOPES[i][row] = (SLOPES[i][row] - REST[row]) / 1e-8;
+  }
+  const { 0: p, 1: q } = SLOPES;
+  if (free.length === 1) STEP[free[0]] = REST[free[0]] / SLOPES[free[0]][free[0]];
+  else {
+    const det = p[0] * q[1] - q[0] * p[1];
+    STEP[0] = (q[1] * REST[0] - q[0] * REST[1]) / det;
+    STEP[1] = (p[0] * REST[1] - p[1] * REST[0]) / det;
+  }
+}
+
+/**
+ * Newton's method in the variables `free`, of which there are one or two; null if it fails.
  * @param {System} system @param {State} seed @param {number[]} free
  */
-function newton({ balance, invariant, scale }, seed, free) {
-  const x = Float64Array.from(seed);
-  const [r, p, q, size] = SCRATCH;
-  const [i, j] = free;
-  /** The slopes by variable k, in units of its size. @param {number} k @param {Float64Array} out */
-  function slopes(k, out) {
-    const value = x[k];
-    size[k] = Math.abs(value) + (invariant[k] ? 0 : 1e-3 * scale[k]);
-    x[k] += 1e-8 * size[k];
-    balance(x, out);
-    x[k] = value;
-    for (const row of free) out[row] = (out[row] - r[row]) / 1e-8;
-  }
+function newton(system, seed, free) {
+  const { balance, invariant, scale } = system;
+  const reached = () => seed.map((_, i) => X[i]);
+  X.set(seed);
   for (let iteration = 0; iteration < 60; iteration++) {
-    balance(x, r);
-    if (free.every((row) => r[row] === 0)) return [...x];
-    slopes(i, p);
-    if (j) slopes(j, q);
-    const det = p[0] * q[1] - q[0] * p[1];
-    const step = j
-      ? [(q[1] * r[0] - q[0] * r[1]) / det, (p[0] * r[1] - p[1] * r[0]) / det]
-      : [r[i] / p[i]];
+    balance(X, REST);
+    if (REST[free[0]] === 0 && REST[free[free.length - 1]] === 0) return reached();
+    newtonStep(system, free);
     // No step may cross an invariant axis, or fly far off.
-    let [damping, longest] = [1, 0];
-    step.forEach((v, k) => {
-      damping = Math.max(damping, Math.abs(v) / (invariant[free[k]] && v > 0 ? 0.9 : 10));
-      longest = Math.max(longest, Math.abs(v));
-    });
+    let damping = 1;
+    let longest = 0;
+    for (let k = 0; k < free.length; k++) {
+      const step = STEP[free[k]];
+      damping = Math.max(damping, Math.abs(step) / (invariant[free[k]] && step > 0 ? 0.9 : 10));
+      longest = Math.max(longest, Math.abs(step));
+    }
     if (!Number.isFinite(longest)) return null;
-    free.forEach((row, k) => (x[row] -= (step[k] * size[row]) / damping));
-    if (free.some((row) => invariant[row] && x[row] < 1e-9 * scale[row])) return null;
+    for (let k = 0; k < free.length; k++) {
+      const i = free[k];
+      X[i] -= (STEP[i] * SIZE[i]) / damping;
+      if (invariant[i] && X[i] < 1e-9 * scale[i]) return null;
+    }
     // At a double root, rounding keeps the step from shrinking further.
-    if (longest < (iteration < 40 ? 1e-11 : 1e-6)) return [...x];
+    if (longest < (iteration < 40 ? 1e-11 : 1e-6)) return reached();
   }
   return null;
 }
@@ -67,7 +82,8 @@ function seedsOnAxis(system, i) {
   const chosen = new Set();
   const last = values.length - 1;
   values.forEach((value, k) => {
-    const [before, after] = [Math.max(k - 1, 0), Math.min(k + 1, last)];
+    const before = Math.max(k - 1, 0);
+    const after = Math.min(k + 1, last);
     const size = Math.abs(value);
     const dips = !(Math.abs(values[before]) < size || Math.abs(values[after]) < size);
     if (dips) chosen.add(before);
@@ -94,8 +110,14 @@ export function* findEquilibria(system, { seeds, shared }) {
   if (shared >= CELLS / 4) return null;
   /** @type {State[]} */
   const states = [];
+  /** @param {State} x */
+  const isKnown = (x) =>
+    states.some((y) =>
+      x.every((v, i) => Math.abs(v - y[i]) <= 1e-5 * (Math.abs(v) + 1e-3 * scale[i])),
+    );
   /** @param {State} root */
   function add(root) {
+    if (isKnown(root)) return;
     // At a multiple root Newton's method stops short, and the kind would be judged beside it.
     const snapped = root.map((v, i) => (!invariant[i] && Math.abs(v) < 1e-6 * scale[i] ? 0 : v));
     const exact = valuesOf(system.balance, snapped).every(
@@ -105,10 +127,7 @@ export function* findEquilibria(system, { seeds, shared }) {
     const outside = spec.window.some(
       ([low, high], i) => Math.max(low - x[i], x[i] - high) > 1e-9 * scale[i],
     );
-    /** @param {State} y */
-    const same = (y) =>
-      x.every((v, i) => Math.abs(v - y[i]) <= 1e-5 * (Math.abs(v) + 1e-3 * scale[i]));
-    if (outside || states.some(same)) return;
+    if (outside || isKnown(x)) return;
     states.push(x.map((v, i) => (Math.abs(v) < 1e-12 * scale[i] ? 0 : v)));
   }
 

@@ -12,26 +12,14 @@ function combined(weights, stages, i) {
   return sum;
 }
 
-// The last row is the step itself.
-const STAGES = [
-  [1 / 5],
-  [3 / 40, 9 / 40],
-  [44 / 45, -56 / 15, 32 / 9],
-  [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729],
-  [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656],
-  [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
-];
-const MOMENTS = [1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1];
-const ERROR = [71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40];
-
 /** Dormand and Prince's explicit method of order 5. */
 export class Explicit {
   /** @param {Flow} flow @param {number} n */
   constructor(flow, n) {
     this.flow = flow;
     this.order = 5;
-    this.slopes = vectors(7, n);
-    this.slope = this.slopes[6];
+    this.slopes = vectors(5, n);
+    this.slope = new Float64Array(n);
     this.next = new Float64Array(n);
     this.error = new Float64Array(n);
     this.sixth = new Float64Array(n);
@@ -39,22 +27,41 @@ export class Explicit {
     this.fastest = 0.5;
   }
 
-  /** @param {Float64Array} u @param {Float64Array} slope @param {number} t @param {number} h */
-  attempt(u, slope, t, h) {
-    const { slopes, next, sixth } = this;
+  /**
+   * The stages are written out, which is much quicker than reading them from a table.
+   * @param {Float64Array} u @param {Float64Array} a the slope @param {number} t @param {number} h
+   */
+  attempt(u, a, t, h) {
+    const { flow, next, sixth, slope: g } = this;
+    const { 0: b, 1: c, 2: d, 3: e, 4: f } = this.slopes;
     const n = u.length;
-    for (let i = 0; i < n; i++) slopes[0][i] = slope[i];
-    for (let stage = 0; stage < 6; stage++) {
-      const weights = STAGES[stage];
-      const point = stage === 4 ? sixth : next;
-      for (let i = 0; i < n; i++) point[i] = u[i] + h * combined(weights, slopes, i);
-      this.flow.velocity(point, t + h * MOMENTS[stage], slopes[stage + 1]);
+    for (let i = 0; i < n; i++) next[i] = u[i] + (h / 5) * a[i];
+    flow.velocity(next, t + h / 5, b);
+    for (let i = 0; i < n; i++) next[i] = u[i] + (h / 40) * (3 * a[i] + 9 * b[i]);
+    flow.velocity(next, t + 0.3 * h, c);
+    for (let i = 0; i < n; i++) next[i] = u[i] + (h / 45) * (44 * a[i] - 168 * b[i] + 160 * c[i]);
+    flow.velocity(next, t + 0.8 * h, d);
+    for (let i = 0; i < n; i++) {
+      next[i] = u[i] + (h / 6561) * (19372 * a[i] - 76080 * b[i] + 64448 * c[i] - 1908 * d[i]);
     }
+    flow.velocity(next, t + (8 / 9) * h, e);
+    for (let i = 0; i < n; i++) {
+      const sum = 477901 * a[i] - 1806240 * b[i] + 1495424 * c[i] + 46746 * d[i] - 45927 * e[i];
+      sixth[i] = u[i] + (h / 167904) * sum;
+    }
+    flow.velocity(sixth, t + h, f);
+    for (let i = 0; i < n; i++) {
+      const sum = 12985 * a[i] + 64000 * c[i] + 92750 * d[i] - 45927 * e[i] + 18656 * f[i];
+      next[i] = u[i] + (h / 142464) * sum;
+    }
+    flow.velocity(next, t + h, g);
+
     let turned = 0;
     let moved = 1e-300;
     for (let i = 0; i < n; i++) {
-      this.error[i] = h * combined(ERROR, slopes, i);
-      turned += Math.abs(slopes[6][i] - slopes[5][i]);
+      const early = 26341 * a[i] - 90880 * c[i] + 790230 * d[i];
+      this.error[i] = (h / 21369600) * (early - 1086939 * e[i] + 895488 * f[i] - 534240 * g[i]);
+      turned += Math.abs(g[i] - f[i]);
       moved += Math.abs(next[i] - sixth[i]);
     }
     this.fastest = turned / moved;

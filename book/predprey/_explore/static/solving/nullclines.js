@@ -1,6 +1,7 @@
 // Nullclines, as the zeros of the balance on a grid, by marching squares.
 
 /** @import { System } from "./system.js" */
+/** @typedef {{point: State, neighbours: Crossing[]}} Crossing */
 
 export const CELLS = 64;
 const EVEN = Array.from({ length: CELLS }, (_, k) => (k + 1) / (CELLS - 0.01));
@@ -21,36 +22,35 @@ export function ticks({ spec, invariant }, i) {
  * @param {Float64Array} grid @param {number[]} cell
  */
 function nearsZero(grid, cell) {
-  let [least, most] = [Infinity, 0];
-  for (const corner of cell) {
-    least = Math.min(least, Math.abs(grid[corner]));
-    most = Math.max(most, Math.abs(grid[corner]));
+  let least = Infinity;
+  let most = 0;
+  for (let k = 0; k < 4; k++) {
+    least = Math.min(least, Math.abs(grid[cell[k]]));
+    most = Math.max(most, Math.abs(grid[cell[k]]));
   }
   return 2 * least < most;
 }
 
 /**
  * Segments that share their ends, as whole lines. A few long ones are much quicker to paint.
- * @param {State[][]} segments
+ * @param {Crossing[]} crossings
  */
-function joinUp(segments) {
-  /** By a point, the line that ends there. @type {Map<State, State[]>} */
-  const ends = new Map();
-  const lines = new Set(segments);
-  for (const segment of segments) {
-    let line = segment;
-    for (const point of [...segment]) {
-      const other = ends.get(point);
-      if (!other || other === line) continue;
-      if (other[0] === point) other.reverse();
-      if (line[0] !== point) line.reverse();
-      other.push(...line.slice(1));
-      lines.delete(line);
-      line = other;
+function joinUp(crossings) {
+  /** @type {State[][]} */
+  const lines = [];
+  /** @param {Crossing} start */
+  function follow(start) {
+    const line = [start.point];
+    for (let here = start, next; (next = here.neighbours.pop()); here = next) {
+      next.neighbours.splice(next.neighbours.indexOf(here), 1);
+      line.push(next.point);
     }
-    ends.set(line[0], line).set(line[line.length - 1], line);
+    lines.push(line);
   }
-  return [...lines];
+  for (const crossing of crossings) if (crossing.neighbours.length === 1) follow(crossing);
+  // What is left are closed curves.
+  for (const crossing of crossings) if (crossing.neighbours.length) follow(crossing);
+  return lines;
 }
 
 /** The balance on a grid, whose nodes are numbered column by column. */
@@ -58,13 +58,15 @@ class Grid {
   /** @param {System} system */
   constructor(system) {
     this.balance = system.balance;
-    this.xs = ticks(system, 0);
-    this.ys = ticks(system, 1);
+    this.xs = Float64Array.from(ticks(system, 0));
+    this.ys = Float64Array.from(ticks(system, 1));
     const nodes = this.xs.length * this.ys.length;
     this.values = [new Float64Array(nodes), new Float64Array(nodes)];
     /** A bit for each component that is positive. */
     this.signs = new Uint8Array(nodes);
-    /** By edge and component, as two cells share each. @type {Map<number, State | null>} */
+    /** By component. @type {Crossing[][]} */
+    this.crossings = [[], []];
+    /** By edge and component, as two cells share each. @type {Map<number, Crossing | null>} */
     this.zeros = new Map();
   }
 
@@ -75,14 +77,15 @@ class Grid {
 
   /** Evaluates a column, and gives the cells on its left in which a sign changes. @param {number} a */
   scan(a) {
-    const { balance, signs, values, xs, ys } = this;
+    const { balance, signs, ys } = this;
+    const { 0: first, 1: second } = this.values;
     const cells = [];
+    AT[0] = this.xs[a];
     for (let b = 0, node = a * ys.length; b < ys.length; b++, node++) {
-      AT[0] = xs[a];
       AT[1] = ys[b];
       balance(AT, OUT);
-      values[0][node] = OUT[0];
-      values[1][node] = OUT[1];
+      first[node] = OUT[0];
+      second[node] = OUT[1];
       const sign = (signs[node] = (OUT[0] > 0 ? 1 : 0) + (OUT[1] > 0 ? 2 : 0));
       const left = node - ys.length;
       if (a && b && (signs[node - 1] !== sign || signs[left] !== sign || signs[left - 1] !== sign))
@@ -93,37 +96,56 @@ class Grid {
 
   /**
    * Where component i vanishes between two nodes; null if it changes sign across a pole.
-   * @param {number} i @param {number} from @param {number} to
+   * @param {number} i @param {number} from @param {number} to @returns {Crossing | null}
    */
   zero(i, from, to) {
     const first = this.values[i][from];
-    const origin = this.place(from);
-    const end = this.place(to);
+    const point = this.place(from);
+    const along = to - from === 1 ? 1 : 0;
+    const origin = point[along];
+    const length = this.place(to)[along] - origin;
+    AT[1 - along] = point[1 - along];
     for (let fraction = 0.5, step = 0.25; step > 0.001; step /= 2) {
-      for (let j = 0; j < 2; j++) AT[j] = origin[j] + fraction * (end[j] - origin[j]);
+      AT[along] = origin + fraction * length;
       this.balance(AT, OUT);
       fraction += OUT[i] > 0 === first > 0 ? step : -step;
     }
-    const bound = Math.max(Math.abs(first), Math.abs(this.values[i][to]));
-    return Math.abs(OUT[i]) <= bound ? [AT[0], AT[1]] : null;
+    if (!(Math.abs(OUT[i]) <= Math.max(Math.abs(first), Math.abs(this.values[i][to])))) return null;
+    point[along] = AT[along];
+    const crossing = { point, neighbours: [] };
+    this.crossings[i].push(crossing);
+    return crossing;
   }
 
-  /** Where component i vanishes on the edges of a cell. @param {number} i @param {number[]} cell */
-  crossings(i, cell) {
-    const { values, zeros } = this;
-    const points = [];
+  /**
+   * Finds where component i vanishes on the edges of a cell, and links those places in pairs.
+   * @param {number} i @param {number[]} cell
+   */
+  cross(i, cell) {
+    const values = this.values[i];
+    /** @type {Crossing[]} */
+    const found = [];
     for (let k = 0; k < 4; k++) {
       const from = Math.min(cell[k], cell[(k + 1) % 4]);
       const to = Math.max(cell[k], cell[(k + 1) % 4]);
-      if (values[i][from] > 0 === values[i][to] > 0) continue;
+      if (values[from] > 0 === values[to] > 0) continue;
       const edge = 4 * from + 2 * (k % 2) + i;
-      if (!zeros.has(edge)) zeros.set(edge, this.zero(i, from, to));
-      const point = zeros.get(edge);
-      if (point) points.push(point);
+      let crossing = this.zeros.get(edge);
+      if (crossing === undefined) this.zeros.set(edge, (crossing = this.zero(i, from, to)));
+      if (crossing) found.push(crossing);
     }
-    return points;
+    for (let k = 1; k < found.length; k += 2) {
+      found[k - 1].neighbours.push(found[k]);
+      found[k].neighbours.push(found[k - 1]);
+    }
+    return found;
   }
 }
+
+/** @param {Crossing[]} one @param {Crossing[]} other */
+const coincide = (one, other) =>
+  one.length === other.length &&
+  one.every(({ point }, k) => point.every((v, j) => v === other[k].point[j]));
 
 /**
  * `lines` are the pieces of each nullcline. `seeds` are the corners of the cells that both
@@ -132,33 +154,33 @@ class Grid {
  */
 export function* scanNullclines(system) {
   const grid = new Grid(system);
-  /** @type {State[][][]} */
-  const segments = [[], []];
   /** @type {Set<number>} */
   const seeds = new Set();
   let shared = 0;
 
   /** @param {number[]} cell */
   function visit(cell) {
-    const points = [grid.crossings(0, cell), grid.crossings(1, cell)];
-    if (!points[0].length && !points[1].length) return;
-    const both = points[0].length && points[1].length;
-    if (both) cell.forEach((corner) => seeds.add(corner));
-    // Where a variable stands still without turning back, its balance touches zero uncrossed.
-    else if (nearsZero(grid.values[points[0].length ? 1 : 0], cell)) seeds.add(cell[2]);
-    const idle = grid.values.some((values) => cell.every((corner) => values[corner] === 0));
-    if (idle || (both && String(points[0]) === String(points[1]))) shared++;
-    for (let i = 0; i < 2; i++)
-      for (let k = 1; k < points[i].length; k += 2)
-        segments[i].push([points[i][k - 1], points[i][k]]);
+    const first = grid.cross(0, cell);
+    const second = grid.cross(1, cell);
+    if (first.length && second.length) {
+      for (const corner of cell) seeds.add(corner);
+      if (coincide(first, second)) shared++;
+    } else if (first.length || second.length) {
+      // Where a variable stands still without turning back, its balance touches zero uncrossed.
+      const uncrossed = grid.values[first.length ? 1 : 0];
+      if (nearsZero(uncrossed, cell)) seeds.add(cell[2]);
+      if (uncrossed[cell[0]] === 0 && cell.every((corner) => uncrossed[corner] === 0)) shared++;
+    }
   }
 
   for (let a = 0; a < grid.xs.length; a++) {
-    for (const cell of grid.scan(a)) {
-      visit(cell);
-      yield;
+    const cells = grid.scan(a);
+    for (let k = 0; k < cells.length; k++) {
+      visit(cells[k]);
+      if (k % 4 === 3) yield;
     }
     yield;
   }
-  return { lines: segments.map(joinUp), seeds: [...seeds].map((node) => grid.place(node)), shared };
+  const lines = grid.crossings.map(joinUp);
+  return { lines, seeds: [...seeds].map((node) => grid.place(node)), shared };
 }

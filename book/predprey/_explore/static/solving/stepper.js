@@ -28,6 +28,8 @@ export class Stepper {
     this.floor = Float64Array.from(system.indices, (i) =>
       system.invariant[i] ? -DEEPEST : system.spec.populations[i] ? 0 : -Infinity,
     );
+    /** A copy of this takes a fraction of the memory of an array that has grown. */
+    this.blank = system.indices.map(() => NaN);
     /** The populations that the last step wiped out. @type {number[]} */
     this.lost = [];
     this.explicit = new Explicit(this, n);
@@ -74,8 +76,8 @@ export class Stepper {
 
   /** @returns {State} */
   state() {
-    const state = [];
-    for (let i = 0; i < this.u.length; i++) state.push(this.x[i]);
+    const state = this.blank.slice();
+    for (let i = 0; i < state.length; i++) state[i] = this.x[i];
     return state;
   }
 
@@ -84,17 +86,24 @@ export class Stepper {
    * @param {Float64Array} u @param {number} t @param {Float64Array} out
    */
   velocity(u, t, out) {
-    const { x, pace, logarithmic } = this;
-    const n = this.system.indices.length;
-    // If all are about to underflow, they are lifted together: a response may depend on their
-    // ratio.
-    let lift = Infinity;
-    for (let i = 0; i < n && lift > 0; i++)
-      lift = logarithmic[i] && u[i] < -DEEPEST / 2 ? Math.min(lift, -DEEPEST / 2 - u[i]) : 0;
+    const { x, pace } = this;
+    const n = u.length;
+    const lift = u[0] < -DEEPEST / 2 ? this.lift(u) : 0;
     for (let i = 0; i < n; i++) x[i] = this.value(u[i] + lift, i);
     x[n] = t;
     this.system.rates(x, out);
     for (let i = 0; i < n; i++) out[i] = pace[i] === 0 ? 0 : pace[i] * out[i];
+  }
+
+  /**
+   * If all are about to underflow, they are lifted together: a response may depend on their ratio.
+   * @param {Float64Array} u
+   */
+  lift(u) {
+    let lift = Infinity;
+    for (let i = 0; i < u.length; i++)
+      lift = this.logarithmic[i] && u[i] < -DEEPEST / 2 ? Math.min(lift, -DEEPEST / 2 - u[i]) : 0;
+    return lift;
   }
 
   /** The error as a share of what is allowed. @param {Explicit | Implicit} method */
@@ -202,8 +211,8 @@ export class Stepper {
 
   /** @param {number} s a fraction of the last step @returns {State} */
   stateWithin(s) {
-    const state = [];
-    for (let i = 0; i < this.u.length; i++) state.push(this.value(this.within(i, s), i));
+    const state = this.blank.slice();
+    for (let i = 0; i < state.length; i++) state[i] = this.value(this.within(i, s), i);
     return state;
   }
 
