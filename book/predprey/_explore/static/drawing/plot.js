@@ -2,17 +2,13 @@
 
 import { fill, svg, textWidth } from "./dom.js";
 import { clamp, format, rescale, roundUp } from "./numbers.js";
+import { FINE, column, dots, line, scaleOf } from "./pen.js";
 import { shape, show } from "./shapes.js";
 
 /** @import { Attributes } from "./dom.js" */
 
 const MARGIN = { side: 54, right: 14, top: 10, bottom: 38 };
 const FONT = 14;
-/** Layers are drawn in tenths of a pixel, since whole numbers are much quicker to write. */
-export const FINE = 10;
-const FAR = 1e6;
-/** A curve may leave its tangent by this much. Its chord is then off by about a quarter of that. */
-const UNSEEN = 0.5 * FINE;
 
 /**
  * @param {number} x @param {number} y @param {string} anchor @param {string} words
@@ -145,63 +141,21 @@ export class Plot {
     );
   }
 
-  /** Functions from values to a layer's coordinates. @param {number} side 1 is left, 2 right */
-  scales(side) {
-    return [0, side].map((i) => {
-      const low = this.ranges[i][0];
-      const [origin, factor] = [
-        FINE * (i ? this.h : 0),
-        (FINE * (i ? -this.h : this.w)) / (this.ranges[i][1] - low),
-      ];
-      return (/** @type {number} */ value) =>
-        Math.round(clamp(origin + factor * (value - low), -FAR, FAR));
-    });
+  /** @param {number} i 0 is the bottom axis, 1 the left and 2 the right */
+  scale(i) {
+    return scaleOf(this.ranges[i], i ? [this.h, 0] : [0, this.w]);
   }
 
-  /**
-   * An undefined point breaks a line, and one that does not bend it is left out.
-   * @param {string} style @param {State[][]} lines
-   */
-  lines(style, lines, side = 1) {
-    const [across, up] = this.scales(side);
-    let d = "";
-    for (const line of lines) {
-      // The last point written, the last one seen, and the way that led from the first.
-      let [fromX, fromY, lastX, lastY, wayX, wayY] = [NaN, NaN, NaN, NaN, 0, 0];
-      for (const point of line) {
-        const x = across(point[0]);
-        const y = up(point[1]);
-        const aside = Math.abs((x - fromX) * wayY - (y - fromY) * wayX);
-        const straight = aside < UNSEEN && (x - lastX) * wayX + (y - lastY) * wayY >= 0;
-        if (Number.isNaN(lastX + lastY)) {
-          if (!Number.isNaN(x + y)) d += `M${x} ${y}`;
-          [fromX, fromY, wayX, wayY] = [x, y, 0, 0];
-        } else if (!straight) {
-          d += `L${lastX} ${lastY}`;
-          fromX = lastX;
-          fromY = lastY;
-          wayX = wayY = 0;
-        }
-        if (!wayX && !wayY) {
-          const length = Math.sqrt((x - fromX) ** 2 + (y - fromY) ** 2);
-          wayX = length > UNSEEN ? (x - fromX) / length : 0;
-          wayY = length > UNSEEN ? (y - fromY) / length : 0;
-        }
-        lastX = x;
-        lastY = y;
-      }
-      if (!Number.isNaN(lastX + lastY)) d += `L${lastX} ${lastY}`;
-    }
-    return path(style, d);
+  /** @param {string} style @param {State[][]} lines */
+  lines(style, lines) {
+    const [across, up] = [this.scale(0), this.scale(1)];
+    const pieces = lines.map((points) => line(column(points, 0), column(points, 1), across, up));
+    return path(style, pieces.join(""));
   }
 
   /** @param {string} style @param {State[]} points */
-  dots(style, points, side = 1) {
-    const [across, up] = this.scales(side);
-    const defined = points.filter(([x, y]) => !Number.isNaN(x + y));
-    return path(
-      `${style} dots`,
-      [...new Set(defined.map(([x, y]) => `M${across(x)} ${up(y)}h0`))].join(""),
-    );
+  dots(style, points) {
+    const d = dots(column(points, 0), column(points, 1), this.scale(0), this.scale(1));
+    return path(`${style} dots`, d);
   }
 }

@@ -3,6 +3,7 @@
 import { isProjected } from "../solving/system.js";
 import { textWidth } from "./dom.js";
 import { clamp, extent, extentAlong, format, rescale, steadyRange } from "./numbers.js";
+import { column, dots, line, scaleOf } from "./pen.js";
 import { Plot, path, text } from "./plot.js";
 import { show } from "./shapes.js";
 
@@ -31,6 +32,16 @@ export class SeriesPlot extends Plot {
     return ((n - 1 - i) * pitch + above) / this.h;
   }
 
+  /** The pixels of a strip's bottom and top. @param {number} i */
+  edges(i) {
+    return this.held[i].map((end) => this.offset(this.lift(i, end), 1));
+  }
+
+  /** @param {number} i */
+  strip(i) {
+    return scaleOf(this.held[i], this.edges(i));
+  }
+
   /** @param {number} axis */
   ticks(axis) {
     if (!axis || !this.strips.length) return super.ticks(axis);
@@ -46,7 +57,7 @@ export class SeriesPlot extends Plot {
     const room = (this.h + STRIP_GAP) / this.strips.length - 6;
     const fits = this.strips.every(([long]) => textWidth(long, 14) < room);
     this.strips.forEach(([long, short], i) => {
-      const [bottom, top] = this.held[i].map((end) => this.offset(this.lift(i, end), 1));
+      const [bottom, top] = this.edges(i);
       const turned = { class: "name", transform: "rotate(-90)" };
       parts.push(
         text(-(bottom + top) / 2, 12 - this.left, "middle", fits ? long : short, turned),
@@ -90,25 +101,22 @@ export class SeriesPlot extends Plot {
         [[timeTitle, "t"], title(indices)],
       );
     else this.frame([[0, until], ...this.held], [[timeTitle, "t"], ...groups.map(title)]);
-    /** @param {number} i @param {number} value */
-    const height = (i, value) => (stacked ? this.lift(i, value) : value);
-    const sides = indices.map((i) => (apart && !stacked ? i + 1 : 1));
+    const across = this.scale(0);
+    const ups = indices.map((i) => (stacked ? this.strip(i) : this.scale(apart ? i + 1 : 1)));
 
     const drawn = orbits.flatMap(({ t, states }, k) =>
-      indices.flatMap((i) => {
-        const [points, side] = [states.map((x, m) => [t[m], height(i, x[i])]), sides[i]];
+      ups.flatMap((up, i) => {
+        const values = column(states, i);
         const style = `series variable-${i}${k < orbits.length - 1 ? " earlier" : ""}`;
-        if (!discrete) return [this.lines(style, [points], side)];
-        return [this.lines(`${style} web`, [points], side), this.dots(style, points, side)];
+        const d = line(t, values, across, up);
+        if (!discrete) return [path(style, d)];
+        return [path(`${style} web`, d), path(`${style} dots`, dots(t, values, across, up))];
       }),
     );
-    const measured = (data?.columns ?? []).map((column, i) =>
-      this.dots(
-        `measured variable-${i}`,
-        column.map((value, k) => [data?.t[k] ?? NaN, height(i, value ?? NaN)]),
-        sides[i],
-      ),
-    );
+    const measured = (data?.columns ?? []).map((cells, i) => {
+      const values = cells.map((value) => value ?? NaN);
+      return path(`measured variable-${i} dots`, dots(data?.t ?? [], values, across, ups[i]));
+    });
     show(this.layers.lines, [...drawn, ...measured]);
   }
 }

@@ -3,7 +3,8 @@
 import { valuesOf } from "../solving/system.js";
 import { labels, marker } from "./markers.js";
 import { extent, steadyRange } from "./numbers.js";
-import { FINE, Plot, path } from "./plot.js";
+import { FINE } from "./pen.js";
+import { Plot, path } from "./plot.js";
 import { show } from "./shapes.js";
 import { tints, titleOfRate } from "./words.js";
 
@@ -114,14 +115,15 @@ export class StatePlot extends Plot {
       Math.min(Math.round(length / ARROW_SPACING), 24),
     );
     const [state, rate] = [new Float64Array(2), new Float64Array(2)];
-    const stretch = [w, -h].map((length, i) => length / (ranges[i][1] - ranges[i][0]));
+    const spans = ranges.map(([low, high]) => high - low);
     let d = "";
     for (let k = 0; k < columns * rows; k++) {
-      const x = (((k % columns) + 0.5) / columns) * w;
-      const y = ((Math.floor(k / columns) + 0.5) / rows) * h;
-      state.set(this.state(x, y));
+      const x = ((k % columns) + 0.5) / columns;
+      const y = (Math.floor(k / columns) + 0.5) / rows;
+      state[0] = ranges[0][0] + x * spans[0];
+      state[1] = ranges[1][1] - y * spans[1];
       field(state, rate);
-      d += arrow(x, y, rate[0] * stretch[0], rate[1] * stretch[1]);
+      d += arrow(x * w, y * h, (rate[0] * w) / spans[0], (-rate[1] * h) / spans[1]);
     }
     return path("field", d);
   }
