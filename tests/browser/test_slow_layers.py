@@ -106,6 +106,18 @@ def test_the_separatrix_of_an_origin_with_no_jacobian_parts_life_from_death(solv
         assert [list(lost) for lost in fates] == [[], ["x"]]
 
 
+@pytest.mark.parametrize("order", ["xy", "yx"])
+def test_an_origin_that_attracts_has_the_separatrix_between_fading_and_dying(solve, order):
+    """√x and y obey linear equations. At s = 0.88, a plain orbit could pass for the separatrix."""
+    equations = {"x": "-x - sqrt(x)*y", "y": "-s*y"}
+    model = pp.Flow({name: equations[name] for name in order}, {"s": 1}, {"x": (0, 1), "y": (0, 1)})
+    for s in [0.8, 0.88, 1, 3, 20]:
+        (found,) = solve(model.with_params(s=s), "separatrices")
+        x, y = (np.array(found["states"])[:, order.index(name)] for name in "xy")
+        assert found["incoming"] and y.max() > 1
+        assert np.sqrt(x[y > 0.01]) == pytest.approx(y[y > 0.01] / (2 * s - 1), rel=0.01), s
+
+
 def test_a_map_shows_the_cycle_that_attracts(solve):
     a = 3.2
     (cycle,) = solve(pp.Map({"x": "a*x*(1 - x)"}, {"a": a}, {"x": (0, 1)}), "cycles")

@@ -9,6 +9,18 @@ import { probe } from "./system.js";
 const OFFSET = 1e-5;
 const MAX_STEPS = 3000;
 const MAX_TURNS = 2;
+// At two depths and two slopes, so that no plain orbit passes through them all.
+const NEAR_ORIGIN = [
+  [1e-11, 1e-11],
+  [1e-15, 3e-15],
+  [1e-15, 1e-15],
+];
+// These powers move the starts close to an axis, which a separatrix may hug.
+const APPROACHES = [
+  [1, 1],
+  [3, 1],
+  [1, 3],
+];
 
 /**
  * An orbit until it leaves the picture, comes to rest, or has made a few turns.
@@ -56,35 +68,44 @@ function besideSaddle(system, saddle, incoming) {
 }
 
 /**
+ * Do the orbits from these starts leave the origin along one curve, which is not an axis?
+ * @param {Stepper} stepper @param {State[]} starts @param {boolean} incoming @returns {Work<boolean>}
+ */
+function* leaveTogether(stepper, starts, incoming) {
+  const { system, x } = stepper;
+  const size = () => Math.max(x[0] / system.scale[0], x[1] / system.scale[1]);
+  /** @type {number[] | undefined} */
+  let first;
+  for (const start of starts) {
+    stepper.start(start, incoming ? -1 : 1);
+    for (let count = 0; size() < 0.01; count++) {
+      if (count === MAX_STEPS || size() < 1e-30 || stepper.step() || stepper.lost.length)
+        return false;
+      yield;
+    }
+    // Where the first of the two reached 0.01. One long step may take both past it.
+    const passed = [0, 1].filter((i) => x[i] / system.scale[i] >= 0.01);
+    const fraction = Math.min(...passed.map((i) => stepper.passing(Math.log(0.01), i)));
+    const exit = [0, 1].map((i) => stepper.within(i, fraction));
+    first ??= exit;
+    const agrees = first.every((u, i) => Math.abs(u - exit[i]) < 0.01);
+    if (!agrees || Math.min(...exit) < Math.log(1e-9)) return false;
+  }
+  return true;
+}
+
+/**
  * An origin with no Jacobian may have a separatrix too. Followed away from the origin, all orbits
- * near it fall onto that one; so two of them, from different depths, must agree.
+ * near it fall onto that one.
  * @param {Stepper} stepper @param {boolean} incoming @returns {Work<State[]>}
  */
 function* besideSingularOrigin(stepper, incoming) {
-  const { system, x } = stepper;
-  const { scale } = system;
-  /** @type {State[]} */
-  const starts = [
-    [1e-11 * scale[0], 1e-11 * scale[1]],
-    [1e-15 * scale[0], 3e-15 * scale[1]],
-  ];
-  /** @type {number[][]} */
-  const exits = [];
-  for (const start of starts) {
-    stepper.start(start, incoming ? -1 : 1);
-    const size = () => Math.max(x[0] / scale[0], x[1] / scale[1]);
-    for (let count = 0; size() < 0.01; count++) {
-      if (count === MAX_STEPS || size() < 1e-30 || stepper.step() || stepper.lost.length) return [];
-      yield;
-    }
-    // The smaller coordinate, at the moment when the larger reached 0.01.
-    const larger = stepper.u[0] > stepper.u[1] ? 0 : 1;
-    const fraction = stepper.passing(Math.log(0.01), larger);
-    exits.push([0, 1].map((i) => stepper.within(i, fraction)));
+  const { scale } = stepper.system;
+  for (const powers of APPROACHES) {
+    const starts = NEAR_ORIGIN.map((x) => x.map((v, i) => v ** powers[i] * scale[i]));
+    if (yield* leaveTogether(stepper, starts, incoming)) return [starts[1]];
   }
-  const offAxes = Math.min(...exits[0]) > Math.log(1e-9);
-  const agreed = exits[0].every((u, i) => Math.abs(u - exits[1][i]) < 0.01);
-  return offAxes && agreed ? [starts[1]] : [];
+  return [];
 }
 
 /** @param {System} system @param {Equilibrium[]} equilibria @returns {Work<Separatrix[]>} */
