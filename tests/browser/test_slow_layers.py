@@ -21,6 +21,10 @@ RATIO_DEPENDENT = pp.Flow(
     {"a": 1.635, "m": 0.367},
     {"x": (0, 1.1), "y": (0, 0.8)},
 )
+OUTBREAKS = pp.Flow(
+    {"x": "x*(1 - x/5) - 3*x*y/(1 + 0.6*x)", "y": "y*(2.7*x/(1 + 0.6*x) - 0.3)"},
+    window={"x": (0, 6), "y": (0, 0.7)},
+)
 COMPETITION = pp.Flow(
     {"x": "x*(1 - x - a*y)", "y": "y*(1 - y - a*x)"}, {"a": 2}, {"x": (0, 1.3), "y": (0, 1.3)}
 )
@@ -39,6 +43,7 @@ CYCLING = {
     "beside a saddle": (GROUP_DEFENCE.with_params(K=2.2), [True]),
     "a collapse that depends on a ratio": (RATIO_DEPENDENT, []),
     "round three equilibria": (NERVE, [True]),
+    "peaking far above the window": (OUTBREAKS, [True]),
 }
 
 

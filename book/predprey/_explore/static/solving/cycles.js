@@ -49,6 +49,10 @@ function* survey(ray) {
   /** @type {Sample[]} */
   const samples = [];
   for (const height of ray.heights()) samples.push(yield* sample(ray, height));
+  // A cycle that crosses the window may peak far above it.
+  for (const height of ray.farHeights()) {
+    if (samples[samples.length - 1].sign > 0) samples.push(yield* sample(ray, height));
+  }
   for (let round = 0; round < MAX_REFINEMENTS && samples.length < 150; round++) {
     const middles = samples.slice(1).flatMap((upper, k) => {
       const doubtful = !joined(samples[k], upper) || dips(samples, k) || dips(samples, k + 1);

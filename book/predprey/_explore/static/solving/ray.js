@@ -12,6 +12,7 @@ import { Stepper } from "./stepper.js";
  */
 
 const MAX_STEPS = 2500;
+const FARTHEST = 100; // windows
 
 export class Ray {
   /** @param {System} system @param {Equilibrium} anchor @param {Equilibrium[]} equilibria */
@@ -21,6 +22,7 @@ export class Ray {
     this.others = equilibria.filter((other) => other !== anchor);
     this.stepper = new Stepper(system);
     this.foot = anchor.state.map((v, i) => this.stepper.coordinate(v, i));
+    this.reach = Math.max(system.spec.window[1][1] - anchor.state[1], system.spans[1] / 4);
   }
 
   /** The second variable at a height above the foot. @param {number} height */
@@ -29,16 +31,24 @@ export class Ray {
     return invariant[1] ? this.anchor[1] * Math.exp(height) : this.anchor[1] + height * scale[1];
   }
 
+  /** @param {number} rise of the second variable, above the anchor */
+  heightOf(rise) {
+    return this.stepper.coordinate(this.anchor[1] + rise, 1) - this.foot[1];
+  }
+
   /** Where to look first: densely near the foot, evenly up the window, and a little beyond. */
   heights() {
-    const { invariant, spans, spec } = this.system;
-    const base = this.anchor[1];
-    const reach = Math.max(spec.window[1][1] - base, spans[1] / 4);
-    const rises = [0.004 * (invariant[1] ? Math.min(reach, base) : reach)];
+    const { reach, anchor, system } = this;
+    const rises = [0.004 * (system.invariant[1] ? Math.min(reach, anchor[1]) : reach)];
     for (let rise = rises[0]; rise < 4 * reach; rises.push(rise)) {
       rise += rise < reach ? Math.min(rise, reach / 10) : rise / 2;
     }
-    return rises.map((rise) => this.stepper.coordinate(base + rise, 1) - this.foot[1]);
+    return rises.map((rise) => this.heightOf(rise));
+  }
+
+  /** Where to look next, for as long as the orbits spiral outwards. */
+  farHeights() {
+    return [8, 16, 32, 64].map((times) => this.heightOf(times * this.reach));
   }
 
   /**
@@ -79,7 +89,7 @@ export class Ray {
       if (Math.abs(u[0] - foot[0]) + Math.abs(u[1] - foot[1]) < 1e-5) {
         return { gain: -direction * height, enclosed: 0, period: Infinity }; // it fell straight in
       }
-      const away = system.distance(x, anchor) > 20 || stepper.t > 1e6 * system.spec.until;
+      const away = system.distance(x, anchor) > FARTHEST || stepper.t > 1e6 * system.spec.until;
       if (away || ends.some(({ state }) => system.distance(x, state) < 1e-5)) return null;
       if (count % 16 === 0) yield;
     }
