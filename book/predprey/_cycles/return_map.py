@@ -12,7 +12,8 @@ import numpy as np
 
 from .._model import Field, Slopes
 from .._orbits.chart import Chart
-from .._orbits.integrator import Carried, Orbit, solving
+from .._orbits.integrator import Orbit, solving
+from .._orbits.velocity import Carried
 from .._support import tolerances as tol
 from .._support.arrays import Array
 

@@ -5,10 +5,8 @@ import functools
 import math
 import threading
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 from enum import Enum, auto
-from math import exp
 from operator import sub
 from typing import Any
 
@@ -16,14 +14,13 @@ import numpy as np
 from scipy.integrate import LSODA
 from scipy.optimize import brentq
 
-from .._model import UNDEFINED, Slopes, flipped
-from .._model.limits import limit
+from .._model import flipped
 from .._support import tolerances as tol
 from .._support.arrays import Array
 from .chart import Chart
 from .explicit import Explicit
+from .velocity import Carried, Rates, Velocity
 
-Velocity = Callable[[float, Any], list[float]]
 LOG_HUGE = math.log(tol.HUGE)
 CHECK_EVERY = 500  # steps, for an orbit that has ceased to advance
 CAUTIOUS_STEPS = 12  # are kept short after a trial step has left the equations' domain
@@ -47,17 +44,6 @@ class Stop(Enum):
     STEPS = auto()
     DIVERGED = auto()
     UNDEFINED = auto()
-
-
-@dataclass(frozen=True)
-class Carried:
-    """Integrals that an orbit carries along, as further components of u.
-
-    `combine(values, u)` turns the rates and slopes into du/dt; without it they are du/dt.
-    """
-
-    slopes: Slopes = Slopes.NONE
-    combine: Callable[[list[float], list[float]], list[float]] | None = None
 
 
 class Orbit:
@@ -85,109 +71,24 @@ class Orbit:
         self.long_steps = long_steps
         self.chart, self.field, self.n = chart, chart.field, len(chart.scale)
         self.p: list[float] = (self.field.p if p is None else p).tolist()
-        self.t = self._start = self._epoch = start
+        self.t = self._start = start
         self.until, self._direction = until, math.copysign(1, until - start)
-        self.tolerance, self.max_step, self.carried = tolerance, max_step, carried or Carried()
+        self.tolerance, self.max_step = tolerance, max_step
         self.absent = np.isneginf(u[: self.n])
         self.u = np.where(np.isneginf(u), 0.0, u)
         self.extinctions: dict[int, tuple[float, Array]] = {}  # the time, and the state just before
         self.stop: Stop | None = None
         state, p = chart.to_state(u[: self.n]), np.array([*self.p[:-1], start])
         self.sides = () if rough else self.field.sides(state, p)
-        self._axes = list(
-            zip(chart.scale.tolist(), chart.log.tolist(), self.field.populations, strict=True)
-        )
-        self._all_log = bool(chart.log.all())
+        self._rates = Rates(chart, self.p, carried or Carried(), start)
         self._linear = np.flatnonzero(self.field.populations & ~chart.log).tolist()
         self._smallest = tol.LEAST_LINEAR_POPULATION
         self._clock, self._caution = 0.0, math.inf
-        self._fault: float | None = None  # the clock at which the equations had no value
         self._collapsed, self._evaluations = False, 0
-
-    # ---- The right-hand side
-
-    def state(self, u: Sequence[float]) -> list[float]:
-        """With logarithms held within the range of a float."""
-        if self._all_log:
-            # When all populations are too small for a float, their ratios may still matter.
-            lift = max(0.0, -tol.LOG_RANGE / 2 - max(u[: self.n]))
-            u = [v + lift for v in u]
-        return [
-            s * math.exp(min(max(v, -tol.LOG_RANGE), tol.LOG_RANGE))
-            if log
-            else s * (0.0 if v < 0 and population else v)
-            for v, (s, log, population) in zip(u, self._axes, strict=False)
-        ]
-
-    def _arguments(self, clock: float, u: list[float]) -> list[float]:
-        return [*self.state(u), *self.p[:-1], self._epoch + clock]
 
     def velocity(self) -> Velocity:
         """du/dt on the current smooth piece."""
-        field, face, carried = self.field, tuple(self.absent.tolist()), self.carried
-        piece, combine = (
-            field.rates(face, self.sides or None, carried.slopes),
-            carried.combine,
-        )
-        stretch = [(i, 1 / s) for i, (s, log, _) in enumerate(self._axes) if not log]
-
-        def careful(arguments: list[float], u: list[float]) -> list[float]:
-            """A trial step may leave the piece's own domain, and a population may underflow."""
-            logs = [
-                v + math.log(s) if log else math.log(x) if x > 0 else math.nan
-                for v, x, (s, log, _) in zip(u, arguments, self._axes, strict=False)
-            ]
-            x, p = np.split(np.array(arguments), [self.n])
-            for sides in (self.sides or None, None):
-                function = field.rates(face, sides, carried.slopes)
-                values = field.given_logarithms(function).of_floats(*arguments, *logs)
-                if not math.isfinite(sum(values)):
-                    values = limit(functools.partial(function, p=p), x).tolist()
-                if math.isfinite(sum(values)):
-                    break
-            return values
-
-        def anywhere(clock: float, point: list[float]) -> list[float]:
-            arguments = self._arguments(clock, point)
-            try:
-                deep = min(point[: self.n]) < -tol.LOG_RANGE / 2
-                values = careful(arguments, point) if deep else piece.fast(*arguments)
-            except UNDEFINED:
-                values = careful(arguments, point)
-            if not math.isfinite(sum(values) + sum(point)):
-                self._fault = clock  # raising here would make Fortran's LSODA print
-                return [0.0] * len(point)
-            for i, factor in stretch:
-                values[i] *= factor
-            return combine(values, point) if combine else values
-
-        fast, forced = piece.fast, field.forced
-        axes = [
-            (i, s, exp, -tol.LOG_RANGE / 2, tol.LOG_RANGE / 2)
-            if log
-            else (i, s, float, 0 if population else -tol.HUGE, tol.HUGE)
-            for i, (s, log, population) in enumerate(self._axes)
-        ]
-        given = [0.0] * self.n + self.p
-
-        def usual(clock: float, u: Array | list[float]) -> list[float]:
-            """Well inside the range of a float, where nearly all the time is spent."""
-            point = u if isinstance(u, list) else u.tolist()
-            for i, s, form, low, high in axes:
-                if not low < (v := point[i]) < high:
-                    return anywhere(clock, point)
-                given[i] = s * form(v)
-            if forced:
-                given[-1] = self._epoch + clock
-            try:
-                values = fast(*given)
-            except UNDEFINED:
-                return anywhere(clock, point)
-            for i, factor in stretch:
-                values[i] *= factor
-            return combine(values, point) if combine else values
-
-        return usual
+        return self._rates.on_piece(tuple(self.absent.tolist()), self.sides)
 
     # ---- The latest step
 
@@ -216,7 +117,7 @@ class Orbit:
 
     def rewind(self, clock: float, u: Array) -> None:
         """Cut the latest step short at a point that `locate` returned."""
-        self._clock, self.t, self.u = clock, self._epoch + clock, u
+        self._clock, self.t, self.u = clock, self._rates.epoch + clock, u
 
     def within_step(self, count: int) -> Array:
         """Evenly timed points of the latest step, as rows, its start left out."""
@@ -225,7 +126,7 @@ class Orbit:
 
     def states_at(self, times: Array) -> Array:
         """The states at some times within the latest step, as rows."""
-        return self.states_along(times, self._solver.dense_output()(times - self._epoch).T)
+        return self.states_along(times, self._solver.dense_output()(times - self._rates.epoch).T)
 
     def states_along(self, times: Array, u: Array) -> Array:
         """The states at points that the orbit has passed, some perhaps before an extinction."""
@@ -280,11 +181,12 @@ class Orbit:
         return False
 
     def _begin(self, velocity: Velocity, end: float) -> bool:
-        self._epoch, self._clock, self._fault, self._evaluations = self.t, 0.0, None, 0
+        self._rates.epoch, self._rates.fault = self.t, None
+        self._clock, self._evaluations = 0.0, 0
         sizes = np.where(self.chart.log, 1, np.abs(self.u[: self.n]) + 1)
         speed = float(np.abs(velocity(0, self.u)[: self.n] / sizes).max())
         cornered = self._caution < math.inf and self._caution * speed <= tol.LEAST_MOVE
-        if self._fault is not None or (cornered and (speed or self._caution < tol.TINY)):
+        if self._rates.fault is not None or (cornered and (speed or self._caution < tol.TINY)):
             self.stop = Stop.UNDEFINED
             return False
         if self.long_steps:
@@ -320,7 +222,7 @@ class Orbit:
             solver.step()
             point = solver.y.tolist()
             if (
-                self._fault is not None
+                self._rates.fault is not None
                 or solver.status == "failed"
                 or not math.isfinite(sum(point))
                 or self._has_overshot(velocity, point)
@@ -360,7 +262,7 @@ class Orbit:
             self._evaluations += 1
             if self._evaluations <= RATION + len(u):
                 return velocity(clock, u)
-            self._fault = clock
+            self._rates.fault = clock
             return [0.0] * len(u)
 
         return rationed
@@ -370,8 +272,9 @@ class Orbit:
         if self.long_steps:
             self.long_steps = False
             return
-        tried = (end - self._epoch if self._fault is None else self._fault) - self._clock
-        last = self._solver.step_size if self._fault is None else None
+        fault = self._rates.fault
+        tried = (end - self._rates.epoch if fault is None else fault) - self._clock
+        last = self._solver.step_size if fault is None else None
         self._caution = (
             min(self._caution, abs(tried) or math.inf, last or math.inf, abs(end - self.t)) / 8
         )
@@ -386,7 +289,7 @@ class Orbit:
     def _watcher(self) -> Velocity:
         """The switches, signed to be positive on this piece, then their rates of change."""
         function = self.field.watch(tuple(self.absent.tolist()), self.sides)
-        return lambda clock, u: function.of_floats(*self._arguments(clock, u.tolist()))
+        return lambda clock, u: function.of_floats(*self._rates.arguments(clock, u.tolist()))
 
     def _cross_corner(self, watch: Velocity, before: list[float], after: list[float]) -> bool:
         def watched(k: int, clock: float, u: Array) -> float:

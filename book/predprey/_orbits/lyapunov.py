@@ -13,9 +13,10 @@ from .._support.arrays import Array
 from .._support.progress import progress
 from .averages import faded_mean, fitted_slope, runs_off
 from .chart import Chart
-from .integrator import Carried, Orbit, Stop, solving
+from .integrator import Orbit, Stop, solving
 from .spectra import CHUNK, flow_spectrum, map_spectrum
 from .trajectories import MAX_SOLVER_STEPS, check_exit, iterate, refuse_failure
+from .velocity import Carried
 
 DEFAULT_MAP_STEPS = 50_000
 DEFAULT_SOLVER_STEPS = 40_000
