@@ -1,5 +1,6 @@
 """Settings for every test, and for the kernels that nbval starts."""
 
+import gc
 import os
 import warnings
 
@@ -14,6 +15,7 @@ os.environ["PREDPREY_PROGRESS"] = "0"
 os.environ["BROWSER"] = "true"  # a program that does nothing, so that no test opens a window
 os.environ.pop("PREDPREY_BUILD", None)
 matplotlib.use("agg")
+gc.set_threshold(50_000)  # by default, the collector takes a sixteenth of the time
 
 # The same examples on every run, and no verdict that depends on the machine's speed.
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)

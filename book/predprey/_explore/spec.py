@@ -10,7 +10,6 @@ from .._bifurcations.diagrams import bifurcations
 from .._model import Field, Model
 from .._support.arrays import Array
 from .._support.names import plain
-from ..plot._diagrams import _useful_top, marks, strokes
 from .setup import Case, Setup
 
 _LEFT_SIDE = re.compile(r"[^=<>≤≥]*=")
@@ -70,6 +69,8 @@ def _rounded(values: Array, size: Array) -> list[Any]:
 
 
 def _diagram(setup: Setup, model: Model, i: int) -> dict[str, Any]:
+    from ..plot._diagrams import _useful_top, marks, strokes  # Matplotlib is slow to load
+
     name, (low, high) = next(iter(setup.ranges.items()))
     diagram = bifurcations(model, name, (low, high))
     bottom, top = setup.initial.field.box[i].tolist()
