@@ -66,6 +66,18 @@ def test_a_figure_links_to_the_sandbox_with_its_model_sliders_and_start(open_pag
     expect(page.get_by_label("Equation for v")).to_have_value("dv/dt = gamma*v*(u/(h + u) - delta)")
 
 
+def test_a_slider_keeps_the_arrow_keys_and_leaves_the_others_to_the_theme(open_page, front):
+    page = open_page(front)
+    page.evaluate("window.keys = []; addEventListener('keydown', (e) => keys.push(e.key), true)")
+    slider = page.get_by_role("slider").first
+    before = float(slider.input_value())
+    slider.press("ArrowRight")
+    assert float(slider.input_value()) > before
+    slider.press("Control+k")
+    expect(page.locator("input[type=search]:focus")).to_be_visible()
+    assert page.evaluate("keys") == ["Control", "k"]
+
+
 def test_a_figure_that_may_not_fill_the_screen_fills_the_window(open_page, site):
     page = open_page((site / "book" / f"{NOTEBOOKS[0].stem}.html").as_uri(), **driver.PHONE)
     figure = page.locator("section section .predprey-live").first

@@ -13,6 +13,18 @@ export const ARROWS = {
   ArrowUp: [1, 1],
 };
 
+/** By slider, what an arrow key does. @type {WeakMap<EventTarget, (sign: number, fine: boolean) => void>} */
+const nudges = new WeakMap();
+
+/** @param {KeyboardEvent} event */
+function takeArrow(event) {
+  const [arrow, nudge] = [ARROWS[event.key], nudges.get(event.composedPath()[0])];
+  if (!arrow || !nudge || event.altKey) return;
+  event.preventDefault();
+  event.stopImmediatePropagation();
+  nudge(arrow[1], event.shiftKey);
+}
+
 /** @param {{low: number, high: number}} range */
 const grain = ({ low, high }) => 10 ** Math.floor(Math.log10((high - low) / 300));
 
@@ -35,13 +47,12 @@ export function slider(title, range, write) {
   const input = html("input", { type: "range", step: "any", "aria-label": title });
   let [current, shown] = [NaN, ""];
   input.addEventListener("input", () => write(tidy(input.valueAsNumber, range)));
-  input.addEventListener("keydown", (event) => {
-    const arrow = ARROWS[event.key];
-    if (!arrow || event.altKey) return;
-    event.preventDefault();
-    const step = event.shiftKey ? grain(range) : roundUp((range.high - range.low) / 150);
-    write(tidy(current + arrow[1] * step, range));
+  nudges.set(input, (sign, fine) => {
+    const step = fine ? grain(range) : roundUp((range.high - range.low) / 150);
+    write(tidy(current + sign * step, range));
   });
+  // Ahead of the theme's handlers, which would search the whole page at every key.
+  addEventListener("keydown", takeArrow, { capture: true });
   /** @param {number} value */
   function show(value) {
     const setting = String([(current = value), range.low, range.high]);
