@@ -6,7 +6,7 @@ Chromium draws frames as fast as it can paint them, with one move in each, so th
 frame to the next holds the solving, the layout and the painting.
 
 A shared machine's speed drifts. So each model is timed in the first release's page, in today's and
-in JupyterLab in turn, and that round is made three times. The book's own figures, whose orbits are
+in JupyterLab in turn, and that round is made nine times. The book's own figures, whose orbits are
 often longer, are then timed in their pages.
 """
 
@@ -24,7 +24,7 @@ from released.record_figures import near_its_first_parameter
 
 from .loading import released_site
 
-ROUNDS = 3
+ROUNDS = 9  # with few, the slowest model is whichever was timed at a busy moment
 ARTICLE = '<article class="bd-article">'
 UNPACED = ["--disable-frame-rate-limit", "--disable-gpu-vsync"]
 DRAG = """async (slider, key) => {
