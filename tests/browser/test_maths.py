@@ -42,6 +42,16 @@ def test_a_link_lands_on_its_target_with_the_formulas_round_it_set(open_page, si
     assert page.locator(":target mjx-assistive-mml > math").count() > 0
 
 
+@pytest.mark.parametrize("entry", [5, 7, 9])
+def test_the_contents_lead_to_a_section_whose_neighbours_are_not_laid_out_yet(
+    open_page, chapter, entry
+):
+    page = open_page(chapter)
+    page.locator(".bd-toc-nav .toc-h2 > a").nth(entry).click()
+    wait_for_the_screen(page)
+    assert 0 <= page.locator(":target").bounding_box()["y"] < 150
+
+
 def test_a_link_to_a_figure_far_down_the_page_lands_on_it(open_page, chapter):
     page = open_page(f"{chapter}#figure=3&set=kappa,4.3", **driver.PHONE)
     figure = page.locator(".predprey-explorer").nth(2)
