@@ -31,6 +31,20 @@ def test_the_menu_opens_on_a_phone(open_page, front):
     page.wait_for_url(f"**/{NOTEBOOKS[0].stem}.html")
 
 
+def test_back_to_top_gives_way_to_a_live_figure(open_page, front):
+    page = open_page(front, reduced_motion="reduce", **driver.PHONE)
+    button, preset = page.locator("#pst-back-to-top"), page.locator(".preset").first
+    # The theme shows the button when the reader scrolls up.
+    for top in ("document.body.scrollHeight", "scrollY - 20"):
+        page.evaluate(f"scrollTo(0, {top})")
+        driver.settle(page)
+    expect(button).to_be_visible()
+    page.mouse.wheel(0, preset.bounding_box()["y"] - button.bounding_box()["y"])
+    expect(preset).to_be_in_viewport()
+    expect(button).to_be_hidden(timeout=10_000)
+    assert button.evaluate("(button) => button.style.display") == "block"
+
+
 @pytest.mark.parametrize(
     ("options", "bar"),
     [({}, ".bd-sidebar-primary"), (driver.PHONE, ".bd-header-article")],

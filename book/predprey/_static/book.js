@@ -20,6 +20,24 @@ addEventListener("beforeprint", () => {
 // Docutils gives the entries of a bibliography a role that ARIA no longer allows in a list.
 for (const entry of document.querySelectorAll("[role=doc-biblioentry]")) entry.role = "listitem";
 
+// "Back to top" floats near the foot of a small screen, where it would cover a figure's controls.
+addEventListener("DOMContentLoaded", () => {
+  const button = document.getElementById("pst-back-to-top");
+  if (!button) return;
+  const under = new Set();
+  const foot = new IntersectionObserver(
+    (entries) => {
+      for (const { target, isIntersecting } of entries)
+        if (isIntersecting) under.add(target);
+        else under.delete(target);
+      button.style.visibility = under.size ? "hidden" : "";
+    },
+    { rootMargin: "-89% 0px 0px" },
+  );
+  for (const figure of document.querySelectorAll(".predprey-explorer, .predprey-sandbox"))
+    foot.observe(figure);
+});
+
 // Whatever is too wide for the page scrolls in its own box, which a keyboard can reach.
 addEventListener("DOMContentLoaded", () => {
   const article = document.querySelector(".bd-article");
