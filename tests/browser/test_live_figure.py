@@ -235,6 +235,38 @@ def test_no_label_covers_another_or_a_marker(show):
         page.get_by_role("slider").press("PageUp")
 
 
+def test_no_label_covers_a_measurement(show):
+    model = pp.Flow({"x": "a*(1 - x)", "y": "1 - y"}, {"a": 1}, {"x": (0, 2), "y": (0, 2)})
+    data = {"t": [0], "x": [1.2], "y": [1.1]}  # above and to the right, where a label goes first
+    page = show(model, {"a": (0.5, 2)}, (0.1, 0.1), extras={"data": data})
+    (label,), (dot,) = (
+        page.locator(f".plane {part}").evaluate_all(BOXES) for part in (".kind", ".measured")
+    )
+    assert are_apart(label, dot)
+
+
+def test_a_basin_keeps_its_colour_when_another_attractor_goes(show):
+    page = show(pp.models.subcritical_hopf, {"mu": (-0.4, 0.3)}, extras={"basins": True})
+    tints = []
+    for mu in ("-0.4", "-0.1", "0.3"):  # the point alone, both, and the cycle alone
+        page.get_by_role("slider").fill(mu)
+        driver.drawn(page)
+        key = page.locator(".fates > span", has_text="ends").evaluate_all(
+            "all => all.map((s) => [s.textContent, getComputedStyle(s.querySelector('path')).fill])"
+        )
+        tints.append(dict(key))
+    point, both, cycle = tints
+    assert len(point) == len(cycle) == 1 and len(set(both.values())) == 2
+    assert sorted(both.values()) == sorted([*point.values(), *cycle.values()])
+    assert point.items() < both.items()
+
+
+def test_a_slider_lowers_its_subscript_and_leaves_its_words(show):
+    model = pp.Flow({"x": "K_max - x"}, {"K_max": 1}, labels={"K_max": "top_level"})
+    name = show(model, {"K_max": (0.5, 2)}).locator(".sliders .name")
+    assert name.inner_html() == "top_level&nbsp;K<sub>max</sub>"
+
+
 def test_long_numbers_keep_clear_of_each_other_and_of_the_names_of_axes(show):
     model = pp.Flow({"x": "a*(0.001 - x)"}, {"a": 0.7}, {"x": (0, 0.0035)})
     page = show(model, {"a": (0.1, 1)}, **driver.PHONE)

@@ -32,6 +32,12 @@ function arrow(x, y, across, down) {
   return tip + by(-12, 0) + tip + by(-3.6, 2.5) + tip + by(-3.6, -2.5);
 }
 
+/** The data, as points of a plane. @param {Spec} spec @param {number[]} shown */
+function measured({ data }, shown = [0, 1]) {
+  if (!data || data.columns.length < 2) return [];
+  return data.t.map((_, k) => shown.map((i) => data.columns[i][k] ?? NaN));
+}
+
 export class StatePlot extends Plot {
   /** @param {Attributes} attributes */
   constructor(attributes) {
@@ -72,8 +78,9 @@ export class StatePlot extends Plot {
       place: this.pixel(this.place(state)),
     }));
     const starts = this.visible(this.place(orbits[orbits.length - 1].states[0]));
+    const dots = measured(spec).flatMap((point) => this.visible(point));
     show(this.marks, [
-      ...labels(this, named, starts),
+      ...labels(this, named, [...starts, ...dots]),
       ...named.map(({ words, place }) => marker(words, place)),
       ...starts.map(cross),
     ]);
@@ -160,14 +167,9 @@ export class StatePlot extends Plot {
   }
 
   /** @param {Spec} spec @param {number[]} shown */
-  measurements({ data }, shown = [0, 1]) {
-    if (!data || data.columns.length < 2) return [];
-    return [
-      this.dots(
-        "measured",
-        data.t.map((_, k) => shown.map((i) => data.columns[i][k] ?? NaN)),
-      ),
-    ];
+  measurements(spec, shown = [0, 1]) {
+    const points = measured(spec, shown);
+    return points.length ? [this.dots("measured", points)] : [];
   }
 
   drawCurves() {

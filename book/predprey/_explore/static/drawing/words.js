@@ -112,18 +112,26 @@ export function describeFate(spec, fate) {
  * @param {Spec} spec @param {Fate[]} fates
  */
 export function tints(spec, fates) {
-  const used = { lost: 0, kept: 0 };
+  let lost = 0;
+  /** @type {number[]} */
+  const kept = [];
   return fates.map((fate) => {
     if (fate === "diverged") return "unbounded";
     const states = fate === "negative" ? [] : Array.isArray(fate) ? [fate] : fate.states;
-    return absent(spec, states).length ? `lost-${used.lost++ % 3}` : `kept-${used.kept++ % 3}`;
+    if (absent(spec, states).length) return `lost-${lost++ % 3}`;
+    // A point and a cycle each have a first choice, so neither changes colour when the other goes.
+    const choices = Array.isArray(fate) ? [0, 2, 1] : [1, 2, 0];
+    kept.push(choices.find((k) => !kept.includes(k)) ?? kept.length % 3);
+    return `kept-${kept[kept.length - 1]}`;
   });
 }
 
 /** Empty while the diagram holds. @param {Spec} spec @param {number[]} values */
 export function describeStaleness(spec, values) {
   const moved = spec.sliders.slice(1).filter(({ index }) => values[index] !== spec.values[index]);
-  const settings = moved.map(({ symbol, index }) => `${symbol} = ${format(spec.values[index], 6)}`);
+  const settings = moved.map(
+    ({ symbol, index }) => `${symbol}\u00a0=\u00a0${format(spec.values[index], 6)}`,
+  );
   return moved.length ? `Out of date: this diagram is for ${settings.join(" and ")}.` : "";
 }
 

@@ -64,13 +64,21 @@ export function slider(title, range, write) {
   return { input, show };
 }
 
+/** Its words, and its symbol with the subscript lowered. @param {Slider} range */
+export function sliderName({ title, symbol }) {
+  const [stem, ...below] = symbol.split("_");
+  // The symbol stays with its word.
+  const words = title.slice(0, -symbol.length).replace(/ $/, "\u00a0");
+  const subscript = below.length ? [html("sub", {}, below.join(","))] : [];
+  return html("span", { class: "name" }, words + stem, ...subscript);
+}
+
 /** @param {Figure} figure */
 export function addSliders(figure) {
   for (const range of figure.spec.sliders) {
     const { input, show } = slider(range.title, range, (value) => figure.move(range.index, value));
     const shown = html("span", { class: "value" });
-    const name = range.title.replace(/ (?=\S+$)/, "\u00a0"); // the symbol stays with its word
-    figure.controls.append(html("label", {}, html("span", { class: "name" }, name), input, shown));
+    figure.controls.append(html("label", {}, sliderName(range), input, shown));
     figure.listeners.push(({ values }) => {
       show(values[range.index]);
       say(shown, format(values[range.index], 6));

@@ -1,7 +1,7 @@
 // A slider for each parameter, with boxes for its value and its range.
 
 import { html } from "../drawing/dom.js";
-import { slider } from "../figure/slider.js";
+import { slider, sliderName } from "../figure/slider.js";
 import { Mistake } from "../reading/reader.js";
 import { Message, numberBox, showNumber } from "./fields.js";
 import { checkedParam } from "./model.js";
@@ -33,16 +33,7 @@ export function paramRow(range, write) {
   const [value, low, high] = boxes;
   return {
     range,
-    node: html(
-      "div",
-      { class: "param" },
-      html("span", { class: "name" }, range.title),
-      value,
-      low,
-      input,
-      high,
-      message.node,
-    ),
+    node: html("div", { class: "param" }, sliderName(range), value, low, input, high, message.node),
     /** @param {number} now */
     show(now) {
       [range.low, range.high] = [Math.min(range.low, now), Math.max(range.high, now)];
