@@ -186,3 +186,34 @@ def test_the_outbreaks_with_no_refuge_repeat_every_twenty_two_years():
 def test_a_rare_predator_cannot_invade_chaotic_prey_with_no_refuge():
     x = np.sin(np.linspace(0, np.pi / 2, 100_001)[1:]) ** 2  # how the map at a = 4 spreads its prey
     assert np.log(3.5 * x / (1 + 0.1 * x)).mean() < -0.1
+
+
+def lowest_predators(e, limit):
+    """In the second half of the prey mate model's live orbit."""
+    x, y, predators = 0.35, 0.25, []
+    for _ in range(200):
+        eaten = x * y / (1 + e * x)
+        x, y = max(4.1 * x * (1 - x) - 3 * eaten, 0) * x / (limit + x), 3.5 * eaten
+        predators.append(y)
+    return min(predators[100:])
+
+
+def test_the_prey_mate_orbit_lasts_as_long_as_its_loop():
+    assert lowest_predators(0.5, 0.3) == pytest.approx(0.04, abs=0.005)
+    assert 0.001 < lowest_predators(0.5, 0.36) < 0.005
+    assert lowest_predators(0.1, 0.2) > 1e-12
+    assert lowest_predators(0.5, 0.37) == lowest_predators(0.08, 0.2) == 0
+
+
+def test_the_refuge_orbit_settles_soonest_for_a_middling_refuge():
+    def last_step_away(hidden):
+        x, y, last = 0.3, 0.5, 0
+        prey = hidden + 1 / 3.4
+        rest = prey, 3.5 / 3 * prey * (3 - 4 * prey)
+        for step in range(1, 100):
+            eaten = (x - hidden) * y / (1 + 0.1 * (x - hidden))
+            x, y = 4 * x * (1 - x) - 3 * eaten, 3.5 * eaten
+            last = last if np.allclose((x, y), rest, rtol=0, atol=0.005) else step
+        return last
+
+    assert [k for k in range(9, 23) if last_step_away(k / 100) < 10] == list(range(14, 20))

@@ -11,7 +11,7 @@ from .spec import written
 FIRST = Flow(
     {"N": "dN/dt = r N (1 - N/K) - N P/(1 + N)", "P": "dP/dt = N P/(1 + N) - m P"},
     {"r": 1, "K": 3, "m": 0.4},
-    {"N": (0, 5), "P": (0, 4)},
+    {"N": (0, 6), "P": (0, 6)},
 )
 
 
