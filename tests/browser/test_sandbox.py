@@ -208,7 +208,7 @@ def test_text_in_a_link_stays_text(sandbox):
     markup = quote("<b id=bold>hares</b>")
     model = "#kind=flow&var=N,0,2&until=9&par=K,1,0,2"
     page = sandbox(f"{model}&eq=N(K-N)&label=N,{markup}&label=K,{markup}", **CLIPBOARD)
-    assert page.locator(".param .name").inner_text() == "<b id=bold>hares</b> K"
+    assert page.locator(".param .name").inner_text() == "<b id=bold>hares</b>\N{NO-BREAK SPACE}K"
     assert eval(copied(page, "Copy Python"), {"pp": pp}).labels["N"] == "<b id=bold>hares</b>"
     for text in (markup, quote("N; window.ran = 1"), quote("N + globalThis.ran(1)")):
         page.evaluate("(hash) => (location.hash = hash)", f"{model}&eq={text}")
